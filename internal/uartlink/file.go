@@ -1,0 +1,14 @@
+package uartlink
+
+import (
+	"io"
+	"os"
+	"time"
+)
+
+// fileLink records what the firmware sends, and sends nothing.
+type fileLink struct{ *os.File }
+
+func (fileLink) Receive(time.Duration, <-chan struct{}) (byte, error) { return 0, io.EOF }
+
+func (fileLink) Scripted() bool { return true }
