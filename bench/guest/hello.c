@@ -1,0 +1,7 @@
+#include "chip.h"
+
+int main(void)
+{
+	print("hello, world\n");
+	return 0;
+}

@@ -1,0 +1,78 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"debug/elf"
+	"encoding/binary"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+)
+
+// Directories of guest code, from the root of the repository.
+const (
+	guestDir     = "bench/guest/"
+	workloadsDir = "firmware/workloads/"
+	supportDir   = "firmware/support/"
+)
+
+// A program is a compiled guest.
+type program struct {
+	stem  string // the path of its files, less the variant and extension
+	image []byte
+}
+
+// settings are values for the globals that a guest declares with SETTING.
+type settings map[string]uint32
+
+// compile builds a guest for RV32IMC at -O2, unless flags say otherwise.
+func (b *bench) compile(ctx context.Context, name string, sources []string, flags ...string) (program, error) {
+	output := filepath.Join(b.scratch, "compiled.elf")
+	gcc := append(command{
+		"riscv64-unknown-elf-gcc", "-march=rv32imc", "-misa-spec=2.2", "-mabi=ilp32", "-O2", "-g",
+		"-ffreestanding", "-nostdlib", "-ffunction-sections", "-Wl,--gc-sections", "-Wall", "-Wextra", "-Werror",
+		"-I", filepath.Join(b.root, workloadsDir), "-T", filepath.Join(b.root, guestDir, "link.ld"), "-o", output,
+	}, flags...)
+	for _, source := range append([]string{guestDir + "start.S", supportDir + "memory.c"}, sources...) {
+		gcc = append(gcc, filepath.Join(b.root, source))
+	}
+	if _, err := gcc.run(ctx); err != nil {
+		return program{}, err
+	}
+	image, err := os.ReadFile(output)
+	return program{filepath.Join(b.programs, name), image}, err
+}
+
+// save writes a variant of the program and gives its path. The settings go
+// into the file itself, so that the very same file serves every emulator.
+func (p program) save(variant string, values settings) (string, error) {
+	image := bytes.Clone(p.image)
+	for name, value := range values {
+		offset, err := p.offsetOf(name)
+		if err != nil {
+			return "", err
+		}
+		binary.LittleEndian.PutUint32(image[offset:], value)
+	}
+	path := p.stem + variant + ".elf"
+	return path, os.WriteFile(path, image, 0o644)
+}
+
+func (p program) offsetOf(setting string) (uint64, error) {
+	file, err := elf.NewFile(bytes.NewReader(p.image))
+	if err != nil {
+		return 0, err
+	}
+	symbols, err := file.Symbols()
+	if err != nil {
+		return 0, err
+	}
+	i := slices.IndexFunc(symbols, func(s elf.Symbol) bool { return s.Name == setting })
+	if i < 0 {
+		return 0, fmt.Errorf("the program has no setting %q", setting)
+	}
+	section := file.Sections[symbols[i].Section]
+	return section.Offset + symbols[i].Value - section.Addr, nil
+}
