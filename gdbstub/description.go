@@ -1,0 +1,63 @@
+package gdbstub
+
+import (
+	"encoding/xml"
+	"fmt"
+	"strings"
+)
+
+// Description tells GDB what it is debugging.
+type Description struct {
+	// Architecture is a name that `set architecture` takes.
+	Architecture string
+	// Registers lists those of one feature next to each other.
+	Registers []Register
+	// General is how many Registers, from the first, GDB reads as one block.
+	General int
+	// PC is the number of the program counter.
+	PC int
+}
+
+// Register describes one 32-bit register.
+type Register struct {
+	Name   string
+	Number int
+	// Feature, Type and Group are as in GDB's target descriptions.
+	Feature, Type, Group string
+}
+
+func (d Description) xml() string {
+	var b strings.Builder
+	b.WriteString(`<?xml version="1.0"?><!DOCTYPE target SYSTEM "gdb-target.dtd"><target version="1.0">`)
+	// With no OS ABI, GDB assumes Linux and steps by planting a breakpoint where
+	// it expects the next instruction, which is wrong at the end of a hardware loop.
+	fmt.Fprintf(&b, "<architecture>%s</architecture><osabi>none</osabi>\n", escapeXML(d.Architecture))
+	for i, r := range d.Registers {
+		if i == 0 || r.Feature != d.Registers[i-1].Feature {
+			fmt.Fprintf(&b, "<feature name=\"%s\">\n", escapeXML(r.Feature))
+		}
+		fmt.Fprintf(&b, "<reg name=\"%s\" bitsize=\"32\" regnum=\"%d\" type=\"%s\" group=\"%s\"/>\n",
+			escapeXML(r.Name), r.Number, escapeXML(r.Type), escapeXML(r.Group))
+		if i == len(d.Registers)-1 || r.Feature != d.Registers[i+1].Feature {
+			b.WriteString("</feature>\n")
+		}
+	}
+	b.WriteString("</target>\n")
+	return b.String()
+}
+
+func threadsXML(threads []Thread) string {
+	var b strings.Builder
+	b.WriteString("<threads>\n")
+	for _, t := range threads {
+		fmt.Fprintf(&b, "<thread id=\"%x\" name=\"%s\">%s</thread>\n", t.ID, escapeXML(t.Name), escapeXML(t.Details))
+	}
+	b.WriteString("</threads>\n")
+	return b.String()
+}
+
+func escapeXML(text string) string {
+	var b strings.Builder
+	_ = xml.EscapeText(&b, []byte(text)) // a Builder does not fail
+	return b.String()
+}

@@ -1,0 +1,87 @@
+package gdbstub
+
+import (
+	"encoding/hex"
+	"fmt"
+	"strings"
+)
+
+// threads is empty once the program has gone.
+func (s *session) threads() []Thread {
+	if s.ending != Dropped {
+		return nil
+	}
+	return s.target.Threads()
+}
+
+// findThread gives the thread that a packet names, or else the error reply.
+func (s *session) findThread(text string) (Thread, string) {
+	id, err := parseThread(text)
+	if err != nil {
+		return Thread{}, replyMalformed
+	}
+	for _, thread := range s.threads() {
+		if thread.ID == id || id == AnyThread {
+			return thread, replyOK
+		}
+	}
+	return Thread{}, replyNoThread
+}
+
+func (s *session) selectThread(arguments string) string {
+	if arguments == "" {
+		return replyMalformed
+	}
+	id, err := parseThread(arguments[1:])
+	if err != nil {
+		return replyMalformed
+	}
+	if id != AnyThread {
+		if _, reply := s.findThread(arguments[1:]); reply != replyOK {
+			return reply
+		}
+	}
+	switch arguments[0] {
+	case 'g':
+		s.selected = id
+	case 'c':
+		s.resumed = id
+	default:
+		return replyMalformed
+	}
+	return replyOK
+}
+
+func (s *session) threadAlive(arguments string) string {
+	_, reply := s.findThread(arguments)
+	return reply
+}
+
+func (s *session) currentThread() string {
+	threads := s.threads()
+	if len(threads) == 0 {
+		return replyNoThread
+	}
+	return fmt.Sprintf("QC%x", threads[0].ID)
+}
+
+func (s *session) listThreads() string {
+	const perPacket = 256
+	if len(s.unlisted) == 0 {
+		return "l"
+	}
+	ids := make([]string, min(len(s.unlisted), perPacket))
+	for i := range ids {
+		ids[i] = fmt.Sprintf("%x", s.unlisted[i].ID)
+	}
+	s.unlisted = s.unlisted[len(ids):]
+	return "m" + strings.Join(ids, ",")
+}
+
+func (s *session) describeThread(arguments string) string {
+	thread, reply := s.findThread(arguments)
+	if reply != replyOK {
+		return reply
+	}
+	return hex.EncodeToString([]byte(thread.Name + ", " + thread.Details))
+}
