@@ -1,4 +1,5 @@
 /* The vector table and the way from reset to main. */
+	.file "board/start.S" /* or the image would name a temporary object file */
 	.section .vectors, "ax"
 	.option push
 	.option norvc

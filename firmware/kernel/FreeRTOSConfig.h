@@ -15,4 +15,8 @@
 #define configMINIMAL_STACK_SIZE 256
 #endif
 
+#include "board.h"
+#define configPCER_WRITE(text, length) console_write(text, length)
+#include "pcer_freertos.h"
+
 #endif

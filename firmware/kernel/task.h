@@ -7,6 +7,7 @@
 typedef struct tskTaskControlBlock *TaskHandle_t;
 typedef void (*TaskFunction_t)(void *argument);
 
+#define tskKERNEL_VERSION_MAJOR 10 /* whose names these are */
 #define tskIDLE_PRIORITY ((UBaseType_t)0)
 
 #define taskYIELD() __asm__ volatile("ecall" : : : "memory")

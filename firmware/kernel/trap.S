@@ -35,6 +35,7 @@
 	csrw \csr, t0
 	.endm
 
+	.file "kernel/trap.S"
 	.text
 	.globl freertos_risc_v_trap_handler
 	.type freertos_risc_v_trap_handler, @function

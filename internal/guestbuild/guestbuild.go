@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 )
 
 // Compiler is the cross compiler that Build runs.
@@ -20,6 +21,14 @@ type Program struct {
 	Sources []string
 	// Flags follow the defaults (RV32IMC, -Os, -g), and so override them.
 	Flags []string
+}
+
+// Demo is the program that firmware/demo.elf holds.
+func Demo() Program {
+	return Program{
+		Sources: []string{"demo/main.c", "experiment/experiment.c"},
+		Flags:   []string{"-Iexperiment", "-DconfigUSE_PCER_SCHEDULING_POLICY=1"},
+	}
 }
 
 // Build writes the program's ELF file to output. The file records no path above
@@ -36,9 +45,14 @@ func Build(firmwareDir string, program Program, output string) error {
 	if output, err = filepath.Abs(output); err != nil {
 		return err
 	}
+	headers, err := exec.Command(Compiler, "-print-file-name=include").Output()
+	if err != nil {
+		return fmt.Errorf("%s: %w", Compiler, err)
+	}
 	args := []string{
 		"-march=rv32imc", "-misa-spec=2.2", "-mabi=ilp32", "-Os", "-g", "-Wall", "-Wextra", "-Werror",
-		"-ffreestanding", "-ffunction-sections", "-fdata-sections", "-ffile-prefix-map=" + dir + "=firmware",
+		"-ffreestanding", "-ffunction-sections", "-fdata-sections",
+		"-fdebug-prefix-map=" + dir + "=firmware", "-fdebug-prefix-map=" + strings.TrimSpace(string(headers)) + "=/gcc",
 		"-nostdlib", "-Wl,-n,--gc-sections", "-T", "board/link.ld", "-o", output,
 	}
 	for _, library := range []string{"board", "kernel", "pcer", "support", "workloads"} {
@@ -53,5 +67,5 @@ func Build(firmwareDir string, program Program, output string) error {
 	if messages, err := compile.CombinedOutput(); err != nil {
 		return fmt.Errorf("%s: %w\n%s", Compiler, err, messages)
 	}
-	return nil
+	return os.Chmod(output, 0o644) // the host cannot run it
 }
