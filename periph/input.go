@@ -1,0 +1,130 @@
+package periph
+
+import (
+	"errors"
+	"fmt"
+	"time"
+)
+
+const (
+	// pipePatience is how long guest time stands still for scripted input.
+	// A pipe that stays open and silent must not hold the run for ever.
+	pipePatience = 5 * time.Second
+	// dozePatience keeps firmware that only input can wake near real time, and the host idle.
+	dozePatience = time.Millisecond
+)
+
+type inputAnswer uint8
+
+const (
+	nothingYet inputAnswer = iota
+	gotByte
+	endOfInput
+)
+
+// input takes bytes from the host and keeps them with their guest time. It is
+// no part of State: it outlives Restore, and answers as it did the first time.
+type input struct {
+	link   Link
+	cancel <-chan struct{}
+	// patience is for scripted input, and 0 once it has run out.
+	patience time.Duration
+	// awaited says that the core sleeps and only input can wake it.
+	awaited bool
+
+	recording bool
+	times     []tick
+	bytes     []byte
+	// The host was last asked at askedAt, and said at endedAt that it has no more.
+	askedAt, endedAt tick
+	// returned were taken in a future that has been forgotten.
+	returned []byte
+}
+
+// CancelOn makes waits for input end when done is closed.
+func (b *Board) CancelOn(done <-chan struct{}) { b.input.cancel = done }
+
+func (b *Board) takeInput(now tick) (byte, inputAnswer) {
+	in := &b.input
+	switch {
+	case b.received < len(in.times) && in.times[b.received] <= now:
+		b.received++
+		return in.bytes[b.received-1], gotByte
+	case now >= in.endedAt:
+		return 0, endOfInput
+	case now <= in.askedAt:
+		return 0, nothingYet
+	}
+
+	in.askedAt = now
+	data, answer := b.askHost()
+	if answer == endOfInput {
+		in.endedAt = now
+	} else if answer == gotByte && in.recording {
+		in.times, in.bytes = append(in.times, now), append(in.bytes, data)
+		b.received = len(in.times)
+	}
+	return data, answer
+}
+
+func (b *Board) askHost() (byte, inputAnswer) {
+	in := &b.input
+	if len(in.returned) > 0 {
+		data := in.returned[0]
+		in.returned = in.returned[1:]
+		return data, gotByte
+	}
+	if in.link == nil {
+		return 0, endOfInput
+	}
+	data, err := in.link.Receive(0, in.cancel)
+	if errors.Is(err, ErrNoInput) {
+		// The other side may be waiting to see the output before it says more.
+		b.output.flush()
+		data, err = b.waitForHost()
+	}
+	switch {
+	case err == nil:
+		return data, gotByte
+	case errors.Is(err, ErrNoInput):
+		return 0, nothingYet
+	}
+	return 0, endOfInput
+}
+
+func (b *Board) waitForHost() (byte, error) {
+	in := &b.input
+	switch {
+	case in.patience > 0 && in.link.Scripted():
+		data, err := in.link.Receive(in.patience, in.cancel)
+		if errors.Is(err, ErrNoInput) && !in.cancelled() {
+			b.warn(0, fmt.Sprintf("no UART input for %v: the firmware runs on, and its cycle count now depends on when input comes", in.patience))
+			in.patience = 0
+		}
+		return data, err
+	case in.awaited:
+		return in.link.Receive(dozePatience, in.cancel)
+	}
+	return 0, ErrNoInput
+}
+
+func (in *input) cancelled() bool {
+	select {
+	case <-in.cancel:
+		return true
+	default:
+		return false
+	}
+}
+
+// forgetFrom drops the record after so many bytes and after a time.
+func (in *input) forgetFrom(received int, askedAt tick) {
+	if received < len(in.bytes) {
+		in.returned = append(append([]byte(nil), in.bytes[received:]...), in.returned...)
+		in.times, in.bytes = in.times[:received], in.bytes[:received]
+	}
+	in.askedAt = askedAt
+	if in.endedAt > askedAt {
+		in.endedAt = neverTick
+	}
+}

@@ -1,0 +1,138 @@
+package periph
+
+import (
+	"fmt"
+	"math/bits"
+
+	"github.com/pulpemu/pulpemu/bus"
+)
+
+// NewRTL builds PULPissimo as its RTL has it. Access.At is the cycle of the
+// grant, and the answer comes Reply.Wait + 1 cycles later.
+func NewRTL(cfg Config) *Board {
+	atReset := control{bootAddress: 0x1A000080, cluster: 9}
+	for i := range atReset.padConfig {
+		atReset.padConfig[i] = padConfigBits
+	}
+	b := newBoard(cfg, rules{
+		decode:     decodeRTL,
+		access:     (*Board).accessRTL,
+		fetch:      fetchRTL,
+		aliasSize:  cfg.RAM.Size(),
+		deviceWait: 1,
+		writeDelay: 1,
+		edgeDelay:  3,
+
+		levelMatch:    true,
+		timerReadback: ^uint32(0),
+
+		fifoDepth:      4,
+		arbitrated:     true,
+		gpioEvent:      139,
+		softwareEvent:  160,
+		referenceEvent: 168,
+
+		padInputs: true,
+
+		byteDMA:  true,
+		bitExtra: 1,
+		transmit: (*Board).transmitBytes,
+
+		controlAtReset: atReset,
+		keepsPads:      true,
+	})
+	b.ideal.reset()
+	b.looped.haltsAt = bus.Never
+	b.clocks = &b.ideal
+	return b.powerOn()
+}
+
+// busErrorWord is what the interconnect answers where nothing is mapped.
+const busErrorWord = 0xBADCAB1E
+
+// decodeRTL folds the mirrors of each device's registers.
+func decodeRTL(addr bus.Addr) place {
+	a := uint32(addr)
+	switch a >> 12 {
+	case 0x1A100:
+		if a&0x40 != 0 {
+			return place{target: hole}
+		}
+		return place{flls, a & 0x3F}
+	case 0x1A101:
+		return place{gpioPins, a & 0x7F}
+	case 0x1A102, 0x1A103:
+		return decodeUDMA(a & 0xFFF)
+	case 0x1A104:
+		return place{socControl, a & 0x1FF}
+	case 0x1A105:
+		return place{advancedTimer, a & 0xFFF}
+	case 0x1A106:
+		return place{socEvents, a & 0xFF}
+	case 0x1A109, 0x1A10A:
+		return place{interrupts, a & 0x3F}
+	case 0x1A10B:
+		return place{timers, a & 0x3F}
+	case 0x1A10F:
+		return place{target: stdout}
+	}
+	switch {
+	case a-0x10000000 < 0x400000:
+		return place{target: clusterPort}
+	case a-0x1A000000 < 0x40000:
+		return place{bootROM, a % romSize}
+	case a-0x1A110000 < 0x10000:
+		return place{debugUnit, a & 0xFFFF}
+	case a-0x1A100000 < 0x300000:
+		return place{target: hole}
+	}
+	return place{target: unmapped}
+}
+
+func (b *Board) accessRTL(a bus.Access, p place) bus.Reply {
+	reply := bus.Reply{Wait: b.rules.deviceWait}
+	lane := 8 * (uint32(a.Addr) % 4)
+	switch p.target {
+	case hole:
+		return bus.Reply{Err: fmt.Errorf("%s would hang the chip: no device answers there", describe(a))}
+	case clusterPort:
+		return bus.Reply{Err: fmt.Errorf("%s would hang the chip: the cluster port has no cluster behind it", describe(a))}
+	case bootROM:
+		return bus.Reply{}
+	case unmapped:
+		b.warnUnmapped(a)
+		if a.Write {
+			return bus.Reply{}
+		}
+		reply.Value = lowBytes(busErrorWord>>lane, a.Size)
+		return reply
+	case stdout:
+		reply.Wait++
+		return b.accessStdout(a, reply)
+	case flls:
+		reply.Wait += 3 // a four-phase handshake, acknowledged at once
+	case timers:
+		if lane != 0 { // the timer decodes the low address bits too
+			return reply
+		}
+	}
+
+	p.offset &^= 3
+	answer := a.At + 1 + reply.Wait
+	if !a.Write {
+		b.advance(answer)
+		word, err := b.load(a, p)
+		reply.Value, reply.Err = lowBytes(word>>lane, a.Size), err
+		return reply
+	}
+	// Devices ignore byte enables and take the data bus as the core drives it.
+	b.advance(answer + b.rules.writeDelay)
+	return b.store(a, p, bits.RotateLeft32(a.Value, int(lane)), reply)
+}
+
+func fetchRTL(addr bus.Addr) (uint16, error) {
+	if t := decodeRTL(addr).target; t != unmapped {
+		return 0, cannotFetch(addr, t)
+	}
+	return uint16(uint32(busErrorWord) >> (8 * (addr & 2))), nil
+}

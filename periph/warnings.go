@@ -1,0 +1,46 @@
+package periph
+
+import (
+	"fmt"
+
+	"github.com/pulpemu/pulpemu/bus"
+)
+
+// mostUnmappedWarnings keeps a wild program from burying its own output.
+const mostUnmappedWarnings = 20
+
+// warnings remembers what has been said. It outlives Restore, so nothing is said twice.
+type warnings struct {
+	tell     func(pc bus.Addr, text string)
+	unmapped []bus.Addr // by pc
+	absent   uint32     // by absentDevice
+}
+
+// warn takes a pc of 0 for what concerns no instruction.
+func (b *Board) warn(pc bus.Addr, text string) {
+	if b.warnings.tell != nil {
+		b.output.flush()
+		b.warnings.tell(pc, text)
+	}
+}
+
+func (b *Board) warnUnmapped(a bus.Access) {
+	w := &b.warnings
+	if len(w.unmapped) > mostUnmappedWarnings {
+		return
+	}
+	for _, pc := range w.unmapped {
+		if pc == a.PC {
+			return
+		}
+	}
+	w.unmapped = append(w.unmapped, a.PC)
+	switch {
+	case len(w.unmapped) > mostUnmappedWarnings:
+		b.warn(a.PC, "further unmapped accesses are not reported")
+	case a.Write:
+		b.warn(a.PC, describe(a)+" is unmapped and is dropped")
+	default:
+		b.warn(a.PC, fmt.Sprintf("%s is unmapped and reads 0x%08x", describe(a), uint32(busErrorWord)))
+	}
+}
