@@ -29,6 +29,7 @@ type Kernel struct {
 	delayed                                     [2]loader.Symbol
 
 	trapHandlers []bus.Addr
+	pcer         pcer
 }
 
 // Find locates the kernel in an image. It reports false if there is none.
@@ -47,6 +48,7 @@ func Find(img *loader.Image) (*Kernel, bool) {
 	if k.current.Addr == 0 {
 		return nil, false
 	}
+	k.pcer = findPCER(img)
 	k.layout = defaultLayout(k.delayed[0].Size)
 	if data := img.DWARF(); data != nil {
 		k.layout.refine(data)

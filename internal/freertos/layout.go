@@ -107,8 +107,8 @@ func fieldOf(member *dwarf.StructField) field {
 	return f
 }
 
-// costField finds the PCER scheduler's cost: an unsigned member, of the control
-// block or of a structure within it, whose name ends in "cost".
+// costField finds the cost in a kernel that its user has patched to keep one: an
+// unsigned member, of the control block or of a structure in it, named "...cost".
 func costField(parent *dwarf.StructType, depth int) field {
 	for _, member := range parent.Field {
 		switch t := unqualified(member.Type).(type) {

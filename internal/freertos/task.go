@@ -45,12 +45,7 @@ type Task struct {
 	SavedSP bus.Addr
 	// State is filled in by Tasks and ReadyLists, which walk the lists.
 	State State
-	// Cost is what the PCER scheduler has charged the task, if HasCosts.
-	Cost uint64
 }
-
-// HasCosts reports whether the control blocks hold the PCER scheduler's costs.
-func (k *Kernel) HasCosts() bool { return k.layout.cost.size != 0 }
 
 // Task reads one control block. It reports false if tcb does not point at one.
 func (k *Kernel) Task(mem Memory, tcb bus.Addr) (Task, bool) {
@@ -60,12 +55,10 @@ func (k *Kernel) Task(mem Memory, tcb bus.Addr) (Task, bool) {
 		return Task{}, false
 	}
 	number, _ := l.number.read(mem, tcb)
-	cost, _ := l.cost.read(mem, tcb)
 	return Task{
 		Identity: Identity{TCB: tcb, Name: k.name(mem, tcb), Stack: l.stack.pointer(mem, tcb), Number: uint32(number)},
 		Priority: uint32(priority),
 		SavedSP:  l.savedSP.pointer(mem, tcb),
-		Cost:     cost,
 	}, true
 }
 

@@ -38,12 +38,13 @@ func TestTasksInEachLayout(t *testing.T) {
 		t.Run(flags, func(t *testing.T) {
 			_, kernel, mem := frozenScheduler(t, strings.Fields(flags)...)
 			tasks := kernel.Tasks(mem)
+			cost, hasCost := kernel.Cost(mem, tasks[2].TCB)
 			if strings.Contains(flags, "-g0") { // only DWARF tells where notifications and costs are
 				assert.Equal(t, fmt.Sprintf(want, Suspended), summary(tasks))
-				assert.False(t, kernel.HasCosts())
+				assert.False(t, hasCost)
 			} else {
 				require.Equal(t, fmt.Sprintf(want, Blocked), summary(tasks))
-				assert.Equal(t, uint64(1<<40), tasks[2].Cost)
+				assert.Equal(t, uint64(1<<40), cost)
 			}
 			ticks, _ := kernel.TickCount(mem)
 			assert.Equal(t, uint64(513), ticks)
