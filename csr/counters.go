@@ -1,0 +1,201 @@
+package csr
+
+import (
+	"math"
+	"math/bits"
+)
+
+// NumCounters is the number of performance counters.
+const NumCounters = 17
+
+const (
+	everyCounter = 1<<NumCounters - 1
+	pcmrEnable   = 1
+	pcmrSaturate = 2
+
+	// noEvent feeds a counter that never moves.
+	noEvent = NumEvents
+)
+
+// counters are PCER, PCMR and the PCCRs. The engines only add to Totals; a
+// counter catches up with its event when software looks at it or changes the setting.
+type counters struct {
+	value  [NumCounters]uint32
+	seen   [NumCounters]uint64
+	source [NumCounters]Event
+
+	// written is what software reads. RI5CY counts by it two cycles later, once it has gone through staged.
+	written, staged, active setting
+
+	// held are the counters that a CSR instruction is accessing, which lose their events meanwhile.
+	held     uint32
+	heldNow  bool
+	pipeline bool
+
+	// writable are the counters that take a write of their own address.
+	writable uint32
+	// used are the counters that have ever been enabled or given a value.
+	used uint32
+}
+
+type setting struct{ pcer, pcmr uint32 }
+
+func (s setting) enabled() uint32 { return s.pcer & everyCounter * (s.pcmr & pcmrEnable) }
+
+func newCounters(dialect Dialect, extEvents bool) counters {
+	reset := setting{pcmr: pcmrEnable | pcmrSaturate}
+	c := counters{written: reset, staged: reset, active: reset, pipeline: dialect == RI5CY, writable: everyCounter}
+	for n := range ElwWait {
+		c.source[n] = n
+	}
+	upper := []Event{ElwWait, noEvent, FPUBusy, noEvent, FPUDependency, FPUWriteBack}
+	switch {
+	case extEvents:
+		upper = []Event{LoadExt, StoreExt, LoadExtCycles, StoreExtCycles, Contention, CSRHazard}
+	case dialect == GVSoC:
+		upper = []Event{noEvent, noEvent, noEvent, noEvent, noEvent, noEvent}
+		c.writable = 1<<12 - 1
+	}
+	copy(c.source[ElwWait:], upper)
+	return c
+}
+
+func (c *counters) total(n int, totals *Totals) uint64 {
+	if e := c.source[n]; e < noEvent {
+		return totals[e]
+	}
+	return 0
+}
+
+func (c *counters) current(n int, totals *Totals) uint32 {
+	if c.active.enabled()>>n&1 == 0 {
+		return c.value[n]
+	}
+	sum := uint64(c.value[n]) + c.total(n, totals) - c.seen[n]
+	if c.active.pcmr&pcmrSaturate != 0 {
+		sum = min(sum, math.MaxUint32)
+	}
+	return uint32(sum)
+}
+
+func (c *counters) set(n int, v uint32, totals *Totals) {
+	c.value[n], c.seen[n] = v, c.total(n, totals)
+}
+
+func (c *counters) activate(s setting, totals *Totals) {
+	for n := range NumCounters {
+		c.set(n, c.current(n, totals), totals)
+	}
+	c.active = s
+	c.used |= s.enabled()
+}
+
+// control gives PCER or PCMR and its writable bits, or nil for a counter.
+func (c *counters) control(n Number) (*uint32, uint32) {
+	register, writable := &c.written.pcer, uint32(everyCounter)
+	switch n {
+	case PCER, machinePCER:
+	case PCMR, machinePCMR:
+		register, writable = &c.written.pcmr, pcmrEnable|pcmrSaturate
+	default:
+		return nil, 0
+	}
+	if !c.pipeline {
+		writable = allBits
+	}
+	return register, writable
+}
+
+// addressed gives the counters behind an address.
+func addressed(n Number) uint32 {
+	if n == PCCRAll {
+		return everyCounter
+	}
+	return 1 << (n - PCCR0) & everyCounter
+}
+
+func (c *counters) peek(n Number, totals *Totals) uint32 {
+	if register, _ := c.control(n); register != nil {
+		return *register
+	}
+	if n-PCCR0 < NumCounters {
+		return c.current(int(n-PCCR0), totals)
+	}
+	return 0
+}
+
+func (c *counters) poke(n Number, v uint32, totals *Totals) {
+	if register, writable := c.control(n); register != nil {
+		*register = v & writable
+		c.staged = c.written
+		c.activate(c.written, totals)
+		return
+	}
+	for rest := addressed(n); rest != 0; rest &= rest - 1 {
+		c.set(bits.TrailingZeros32(rest), v, totals)
+	}
+}
+
+func (c *counters) access(n Number, op Operation, operand uint32, totals *Totals) uint32 {
+	apply := func(old uint32) uint32 {
+		if op == Clear && c.pipeline {
+			return operand &^ old // the RTL has the two the wrong way round
+		}
+		return op.Apply(old, operand)
+	}
+	old := c.peek(n, totals)
+	if register, writable := c.control(n); register != nil {
+		if c.pipeline {
+			*register = apply(old) & writable
+		} else {
+			c.poke(n, apply(old), totals)
+		}
+		return old
+	}
+	targets := addressed(n)
+	if n != PCCRAll {
+		targets &= c.writable
+	}
+	for rest := targets; rest != 0; rest &= rest - 1 {
+		i := bits.TrailingZeros32(rest)
+		c.set(i, apply(c.current(i, totals)), totals)
+	}
+	if operand != 0 {
+		c.used |= targets
+	}
+	if c.pipeline {
+		c.held, c.heldNow = targets, true
+	}
+	return old
+}
+
+// Counting reports whether PCMR enables the counters.
+func (f *File) Counting() bool { return f.counters.written.pcmr&pcmrEnable != 0 }
+
+// Settled reports whether the counters need no call of EndCycle.
+func (f *File) Settled() bool {
+	c := &f.counters
+	return c.held == 0 && c.written == c.active && c.staged == c.active
+}
+
+// EndCycle lets a recent access to the counters take its course, once the
+// events of a cycle are in the totals. Stalled says that the instruction in
+// the execute stage stays there.
+func (f *File) EndCycle(totals *Totals, stalled bool) {
+	c := &f.counters
+	if !c.heldNow && !stalled {
+		c.held = 0
+	}
+	c.heldNow = false
+	for rest := c.held; rest != 0; rest &= rest - 1 {
+		n := bits.TrailingZeros32(rest)
+		c.seen[n] = c.total(n, totals)
+	}
+	if c.active != c.staged {
+		c.activate(c.staged, totals)
+	}
+	c.staged = c.written
+}
+
+// Overlook keeps one occurrence of an event, about to be added to the totals, from its counter.
+func (f *File) Overlook(e Event) { f.counters.seen[e]++ }

@@ -1,0 +1,240 @@
+package csr
+
+// Dialect is the reference whose registers a File has.
+type Dialect uint8
+
+// The dialects.
+const (
+	RI5CY Dialect = iota
+	GVSoC
+)
+
+// Slot is the place of a register in File.Slots.
+type Slot uint8
+
+// The slots. Those of loop 1 follow those of loop 0.
+const (
+	slotZero Slot = iota
+	SlotMStatus
+	SlotMTVec
+	SlotMEPC
+	SlotMCause
+	SlotFFlags
+	SlotFRM
+	SlotMode
+	SlotLoopStart
+	SlotLoopEnd
+	SlotLoopCount
+	_
+	_
+	_
+	slotMScratch
+	slotFPrec
+	slotUTVec
+	slotUEPC
+	slotUCause
+	slotMISA
+	slotHartID
+	slotDCSR
+	slotDPC
+	slotDScratch
+	_
+	slotPMPCfg
+	slotPMPAddr = slotPMPCfg + pmpEntries/4
+	numSlots    = slotPMPAddr + pmpEntries
+)
+
+// OfLoop gives the slot of hardware loop n that matches this slot of loop 0.
+func (s Slot) OfLoop(n uint8) Slot { return s + 3*Slot(n) }
+
+// IsLoop reports whether the slot belongs to a hardware loop.
+func (s Slot) IsLoop() bool { return s >= SlotLoopStart && s <= SlotLoopCount.OfLoop(1) }
+
+// File is the CSRs of one core. It is plain data.
+type File struct {
+	Slots    [numSlots]uint32
+	dialect  Dialect
+	counters counters
+}
+
+// NewFile returns the registers as they are at reset. With extEvents, counters
+// 11 to 16 count LD_EXT to CSR_HAZARD.
+func NewFile(dialect Dialect, extEvents bool) File {
+	f := File{dialect: dialect, counters: newCounters(dialect, extEvents)}
+	f.Slots[SlotMStatus] = statusMPP
+	f.Slots[SlotMode] = modeMachine
+	f.Slots[slotMISA] = 0x40901124
+	f.Slots[slotHartID] = 0x3E0
+	if dialect == RI5CY {
+		f.Slots[SlotMTVec], f.Slots[slotUTVec], f.Slots[slotDCSR] = 1, 1, 3
+	}
+	return f
+}
+
+// Storage says where a register is kept and which of its bits can be written.
+type Storage struct {
+	Slot     Slot
+	Writable uint32
+}
+
+const allBits = 0xFFFFFFFF
+
+// Plain gives the storage of a register that is nothing but storage. One that
+// the core lacks reads 0 and ignores writes.
+func (f *File) Plain(n Number) (Storage, bool) {
+	if n == FCSR || n == UStatus || isPMPAddr(n) || f.isCounting(n) || misunderstood(n) {
+		return Storage{}, false
+	}
+	return f.storage(n), true
+}
+
+func (f *File) storage(n Number) Storage {
+	switch n {
+	case FFlags:
+		return Storage{SlotFFlags, 0x1F}
+	case FRM:
+		return Storage{SlotFRM, 7}
+	case MEPC:
+		return Storage{SlotMEPC, allBits &^ 1}
+	case MScratch:
+		return Storage{slotMScratch, allBits}
+	case LPStart0, LPEnd0, LPCount0:
+		return Storage{SlotLoopStart + Slot(n-LPStart0), allBits}
+	case LPStart1, LPEnd1, LPCount1:
+		return Storage{SlotLoopStart.OfLoop(1) + Slot(n-LPStart1), allBits}
+	case DScratch0, DScratch1:
+		return Storage{slotDScratch + Slot(n-DScratch0), allBits}
+	case MISA:
+		return Storage{slotMISA, 0}
+	case MHartID, UHartID:
+		return Storage{slotHartID, 0}
+	case PrivLevel:
+		return Storage{SlotMode, 0}
+	}
+	if f.dialect == GVSoC {
+		return gvsocStorage(n)
+	}
+	return ri5cyStorage(n)
+}
+
+func gvsocStorage(n Number) Storage {
+	switch n {
+	case MStatus:
+		return Storage{SlotMStatus, statusMIE | statusMPIE}
+	case MTVec:
+		return Storage{SlotMTVec, allBits}
+	case MCause:
+		return Storage{SlotMCause, allBits}
+	case FPrec:
+		return Storage{slotFPrec, 0x1F}
+	case DPC:
+		return Storage{slotDPC, allBits}
+	}
+	return Storage{}
+}
+
+func ri5cyStorage(n Number) Storage {
+	const vector, cause = 0xFFFFFF00, 0x8000001F
+	switch n {
+	case MStatus:
+		return Storage{SlotMStatus, 0x21899}
+	case UStatus:
+		return Storage{SlotMStatus, statusUIE | statusUPIE}
+	case MTVec:
+		return Storage{SlotMTVec, vector}
+	case UTVec:
+		return Storage{slotUTVec, vector}
+	case MCause:
+		return Storage{SlotMCause, cause}
+	case UCause:
+		return Storage{slotUCause, cause}
+	case UEPC:
+		return Storage{slotUEPC, allBits}
+	case FPrec:
+		return Storage{slotFPrec, 0x3F}
+	case DCSR:
+		return Storage{slotDCSR, 0xB9C7}
+	case DPC:
+		return Storage{slotDPC, allBits &^ 1}
+	}
+	switch {
+	case n >= PMPCfg0 && n < PMPCfg0+pmpEntries/4:
+		return Storage{slotPMPCfg + Slot(n-PMPCfg0), allBits}
+	case isPMPAddr(n):
+		return Storage{slotPMPAddr + Slot(n-PMPAddr0), allBits}
+	}
+	return Storage{}
+}
+
+// Operation is what a CSR instruction does with its operand.
+type Operation uint8
+
+// The operations.
+const (
+	Write Operation = iota
+	Set
+	Clear
+)
+
+// Apply gives the new value of a register.
+func (op Operation) Apply(old, operand uint32) uint32 {
+	switch op {
+	case Write:
+		return operand
+	case Set:
+		return old | operand
+	default:
+		return old &^ operand
+	}
+}
+
+// Permits reports whether the current mode may access the register.
+func (f *File) Permits(n Number) bool { return uint32(n)>>8&3 <= f.Slots[SlotMode] }
+
+// Access carries out a CSR instruction and gives the value that it reads.
+func (f *File) Access(n Number, op Operation, operand uint32, totals *Totals) uint32 {
+	if f.isCounting(n) {
+		return f.counters.access(n, op, operand, totals)
+	}
+	old := f.Peek(n, totals)
+	if isPMPAddr(n) {
+		f.Poke(n, op.Apply(f.Slots[f.storage(n).Slot], operand), totals)
+	} else {
+		f.Poke(n, op.Apply(old, operand), totals)
+	}
+	return old
+}
+
+// Peek reads a register as a debugger does, with no effect on counting.
+func (f *File) Peek(n Number, totals *Totals) uint32 {
+	switch {
+	case f.isCounting(n):
+		return f.counters.peek(n, totals)
+	case n == FCSR:
+		return f.Slots[SlotFRM]<<5 | f.Slots[SlotFFlags]
+	case n == UStatus:
+		return f.Slots[SlotMStatus] & f.storage(n).Writable
+	case isPMPAddr(n):
+		return 0
+	}
+	return f.Slots[f.storage(n).Slot]
+}
+
+// Poke writes a register as a debugger does: at once, and losing no event.
+func (f *File) Poke(n Number, v uint32, totals *Totals) {
+	switch {
+	case f.isCounting(n):
+		f.counters.poke(n, v, totals)
+	case n == FCSR:
+		f.Poke(FRM, v>>5, totals)
+		f.Poke(FFlags, v, totals)
+	default:
+		s := f.storage(n)
+		f.Slots[s.Slot] = f.Slots[s.Slot]&^s.Writable | v&s.Writable
+	}
+}
+
+func (f *File) isCounting(n Number) bool {
+	return n >= PCCR0 && n <= PCCRAll || n == PCER || n == PCMR ||
+		f.dialect == RI5CY && (n == machinePCER || n == machinePCMR)
+}

@@ -1,0 +1,44 @@
+package csr
+
+import "math/bits"
+
+const pmpEntries = 16
+
+func isPMPAddr(n Number) bool { return n >= PMPAddr0 && n < PMPAddr0+pmpEntries }
+
+// Permission is a bit of a PMP entry's configuration.
+type Permission uint32
+
+// The permissions.
+const (
+	MayRead Permission = 1 << iota
+	MayWrite
+	MayExecute
+)
+
+// Allows reports whether the current mode has the permission at an address.
+// As in the core, any entry that grants it is enough: entries have no priority.
+func (f *File) Allows(p Permission, addr uint32) bool {
+	if !f.UserMode() {
+		return true
+	}
+	const topOfRange, fourBytes, powerOfTwo = 1, 2, 3
+	word, below := addr>>2, uint32(0)
+	for n := range Slot(pmpEntries) {
+		config, at := f.Slots[slotPMPCfg+n/4]>>(n%4*8), f.Slots[slotPMPAddr+n]
+		var inside bool
+		switch config >> 3 & 3 {
+		case topOfRange:
+			inside = word >= below && word < at
+		case fourBytes:
+			inside = word == at
+		case powerOfTwo:
+			inside = (word^at)>>(bits.TrailingZeros32(^at)+1) == 0
+		}
+		if inside && Permission(config)&p != 0 {
+			return true
+		}
+		below = at
+	}
+	return false
+}

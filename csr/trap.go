@@ -1,0 +1,127 @@
+package csr
+
+import "fmt"
+
+const (
+	statusUIE  = 1 << 0
+	statusMIE  = 1 << 3
+	statusUPIE = 1 << 4
+	statusMPIE = 1 << 7
+	statusMPP  = 3 << 11
+
+	modeUser    = 0
+	modeMachine = 3
+
+	// gvsocBootVector is where GVSoC sends traps until mtvec is written.
+	gvsocBootVector = 0x1C000000
+)
+
+// Cause is the value of mcause.
+type Cause uint32
+
+// The causes. An interrupt has its line added to Interrupt.
+const (
+	FetchFault         Cause = 1
+	IllegalInstruction Cause = 2
+	Breakpoint         Cause = 3
+	LoadFault          Cause = 5
+	StoreFault         Cause = 7
+	UserCall           Cause = 8
+	MachineCall        Cause = 11
+	Interrupt          Cause = 1 << 31
+)
+
+// IsFault reports whether the trap is neither an interrupt nor an ecall.
+func (c Cause) IsFault() bool { return c < UserCall }
+
+func (c Cause) String() string {
+	switch c {
+	case FetchFault:
+		return "fetch refused by the PMP"
+	case IllegalInstruction:
+		return "illegal instruction"
+	case Breakpoint:
+		return "ebreak"
+	case LoadFault:
+		return "load refused by the PMP"
+	case StoreFault:
+		return "store refused by the PMP"
+	case UserCall, MachineCall:
+		return "ecall"
+	}
+	return fmt.Sprintf("interrupt %d", uint32(c&^Interrupt))
+}
+
+// UserMode reports whether the core is in user mode.
+func (f *File) UserMode() bool { return f.Slots[SlotMode] == modeUser }
+
+// Interruptible reports whether the core takes a raised line.
+func (f *File) Interruptible() bool {
+	if f.UserMode() {
+		return f.Slots[SlotMStatus]&statusUIE != 0
+	}
+	return f.Slots[SlotMStatus]&statusMIE != 0
+}
+
+// Enter takes a trap in front of the instruction at pc and gives the handler's address.
+func (f *File) Enter(cause Cause, pc uint32) uint32 {
+	status := &f.Slots[SlotMStatus]
+	enabled := f.Interruptible()
+	var offset uint32
+	if cause&Interrupt != 0 {
+		offset = 4 * uint32(cause&31)
+		// The SoC marks no line as secure, so user mode handles its own interrupts.
+		if f.UserMode() {
+			*status = *status&^statusUIE | statusUPIE
+			f.Slots[slotUEPC], f.Slots[slotUCause] = pc, uint32(cause)
+			return f.Slots[slotUTVec]&^3 + offset
+		}
+	}
+	*status = assign(*status&^(statusMIE|statusMPP)|f.Slots[SlotMode]<<11, statusMPIE, enabled)
+	f.Slots[SlotMode], f.Slots[SlotMEPC], f.Slots[SlotMCause] = modeMachine, pc, uint32(cause)
+	if f.Slots[SlotMTVec] == 0 {
+		return gvsocBootVector + offset
+	}
+	return f.Slots[SlotMTVec]&^3 + offset
+}
+
+// MachineReturn carries out mret and gives the address to go on at.
+func (f *File) MachineReturn() uint32 {
+	status := &f.Slots[SlotMStatus]
+	enabled := *status&statusMPIE != 0
+	switch *status & statusMPP >> 11 {
+	case modeMachine:
+		*status = assign(*status, statusMIE, enabled) | statusMPIE
+		if f.dialect == RI5CY {
+			*status &^= statusMPP
+		}
+	case modeUser:
+		*status = assign(*status, statusUIE, enabled) | statusMPIE
+		f.Slots[SlotMode] = modeUser
+	}
+	return f.Slots[SlotMEPC]
+}
+
+// UserReturn carries out uret and gives the address to go on at.
+func (f *File) UserReturn() uint32 {
+	if status := &f.Slots[SlotMStatus]; f.dialect == RI5CY {
+		*status = assign(*status, statusUIE, *status&statusUPIE != 0) | statusUPIE
+		f.Slots[SlotMode] = modeUser
+	}
+	return f.Slots[slotUEPC] &^ 1
+}
+
+// DebugReturn carries out dret and gives the address to go on at.
+func (f *File) DebugReturn() uint32 {
+	if f.dialect == RI5CY && f.Slots[slotDCSR]&3 == modeUser {
+		f.Slots[SlotMode] = modeUser
+	}
+	return f.Slots[slotDPC] &^ 1
+}
+
+func assign(word, bit uint32, on bool) uint32 {
+	if on {
+		return word | bit
+	}
+	return word &^ bit
+}
