@@ -1,0 +1,213 @@
+// Package cpu is the RI5CY core: its registers, its L2 memory and the engines
+// that run it. Most programs want package soc, which builds a whole machine around it.
+package cpu
+
+import (
+	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/alu"
+	"github.com/pulpemu/pulpemu/cpu/internal/arena"
+	"github.com/pulpemu/pulpemu/cpu/internal/block"
+	"github.com/pulpemu/pulpemu/cpu/internal/interp"
+	"github.com/pulpemu/pulpemu/cpu/internal/isa"
+	"github.com/pulpemu/pulpemu/cpu/internal/jit"
+	"github.com/pulpemu/pulpemu/cpu/internal/timing"
+	"github.com/pulpemu/pulpemu/csr"
+)
+
+// Config describes a core.
+type Config struct {
+	// Dialect picks the CSRs, the timing rules and the floating-point unit.
+	Dialect csr.Dialect
+	Memory  Memory
+
+	BankConflicts, ExtEvents, Zfinx bool
+
+	// Warmup is how often an instruction is stepped before a block is planned from it.
+	Warmup uint8
+	// StepOnly plans no blocks at all, which makes the core the oracle for the engines.
+	StepOnly bool
+}
+
+// Memory describes L2.
+type Memory struct {
+	// Size is at most 576 KiB.
+	Size uint32
+	// Alias is how much of L2 also shows at address 0, and FetchAlias says that code can run there.
+	Alias      uint32
+	FetchAlias bool
+}
+
+// Host is what the core asks of the program around it.
+type Host interface {
+	// Semihost serves a semihosting call. If exit is true, result is the exit status.
+	Semihost(operation, argument uint32) (result uint32, exit bool)
+	// Notify says something about the instruction at pc that the user should know.
+	Notify(pc bus.Addr, text string)
+}
+
+// Hart is one core. It must be used from one goroutine at a time.
+type Hart struct {
+	state
+	arena    *arena.Arena
+	ram      *bus.RAM
+	config   Config
+	platform bus.Platform
+	host     Host
+
+	model   timing.Model
+	traits  timing.Traits
+	fpu     alu.FPU
+	decoder *isa.Decoder
+	current stepScratch
+
+	cache      *block.Cache
+	interp     *interp.Engine
+	translator *jit.Engine
+
+	debug   debugState
+	notices notices
+	stop    Stop
+}
+
+// state is the part of a Hart's state that is not in the arena. It is plain data.
+type state struct {
+	pipe timing.Pipeline
+	pc   bus.Addr
+	// uncounted is the number of steps less the INSTR events.
+	uncounted uint64
+
+	request bus.Request
+	// fresh says that a device has raised the line since the last instruction.
+	fresh      bool
+	lastAccess bus.Cycle
+
+	// waiting says that a wfi has not ended, and slept that its line was low at first.
+	waiting, slept bool
+
+	lag   lag
+	traps trapHistory
+	probe spinProbe
+	// probeRegs are the registers at the start of the probe.
+	probeRegs [isa.NoReg]uint32
+
+	exited   bool
+	exitCode uint32
+}
+
+// New returns a core. Call Connect and Reset before running it.
+func New(config Config) *Hart {
+	h := &Hart{config: config, arena: new(arena.Arena), decoder: isa.NewDecoder(config.Zfinx)}
+	h.ram = bus.NewRAM(h.arena.RAM[:config.Memory.Size], func(addr bus.Addr, size uint32) {
+		h.cache.Rewritten(uint32(addr-bus.L2Base), size, h.pipe.Now)
+	})
+	var planning timing.Model
+	if config.Dialect == csr.GVSoC {
+		h.model, planning = &timing.GVSoC{CSRs: &h.arena.CSR}, &timing.GVSoC{}
+		h.fpu.QuietConversions = config.Zfinx
+	} else {
+		h.model, planning = &timing.RI5CY{CSRs: &h.arena.CSR, BankConflicts: config.BankConflicts}, &timing.RI5CY{}
+		h.fpu.RI5CY = true
+	}
+	h.traits = h.model.Traits()
+	h.config.StepOnly = config.StepOnly || h.traits.Dynamic
+	h.cache = block.NewCache(block.Config{
+		Arena: h.arena, RAMSize: config.Memory.Size, Model: planning, Zfinx: config.Zfinx,
+		Warmup: config.Warmup, Flushed: h.flushed,
+	})
+	h.interp = &interp.Engine{Cache: h.cache, FPU: h.fpu}
+	return h
+}
+
+// Connect gives the core its surroundings.
+func (h *Hart) Connect(platform bus.Platform, host Host) { h.platform, h.host = platform, host }
+
+// Translate makes the core run blocks as host code from now on, or says why it cannot.
+func (h *Hart) Translate() (err error) {
+	h.cache.Flush()
+	h.translator, err = jit.New(h.cache, h.fpu)
+	return err
+}
+
+// Close releases the memory of the translator.
+func (h *Hart) Close() {
+	if h.translator != nil {
+		h.translator.Close()
+		h.translator = nil
+	}
+}
+
+func (h *Hart) flushed() {
+	guardLoads := h.debug.readWatches != 0
+	h.interp.Flush()
+	h.interp.GuardLoads = guardLoads
+	if h.translator != nil {
+		h.translator.Flush(guardLoads)
+	}
+}
+
+// Reset puts the core, but not L2, in its state at power-up, about to run from entry.
+func (h *Hart) Reset(entry bus.Addr) {
+	h.state = state{pc: entry &^ 1}
+	h.pipe.State = timing.Boot(h.pc, h.traits.Dynamic)
+	h.arena.Regs, h.arena.Raised = [256]uint32{}, 0
+	h.arena.CSR = csr.NewFile(h.config.Dialect, h.config.ExtEvents)
+	h.debug.forgetStops()
+}
+
+// RAM is the core's L2.
+func (h *Hart) RAM() *bus.RAM { return h.ram }
+
+// Now is the cycle in which the next instruction starts.
+func (h *Hart) Now() bus.Cycle { return h.pipe.Now }
+
+// Totals are the events so far. They change as the core runs.
+func (h *Hart) Totals() *csr.Totals { return &h.pipe.Totals }
+
+// Steps counts instructions and interrupt entries.
+func (h *Hart) Steps() uint64 { return h.pipe.Totals[csr.Instr] + h.uncounted }
+
+// PC is the address of the next instruction.
+func (h *Hart) PC() bus.Addr { return h.pc }
+
+// SetPC makes the core go on elsewhere, which also ends a wfi.
+func (h *Hart) SetPC(pc bus.Addr) {
+	if pc &^= 1; pc != h.pc {
+		h.pc, h.waiting, h.lag, h.probe = pc, false, lag{}, spinProbe{}
+	}
+}
+
+// Reg reads x0 to x31, or as 32 to 63, f0 to f31. Any other number reads 0.
+func (h *Hart) Reg(n int) uint32 {
+	if r, ok := h.register(n); ok {
+		return h.arena.Regs[r]
+	}
+	return 0
+}
+
+// SetReg writes a register that Reg reads.
+func (h *Hart) SetReg(n int, v uint32) {
+	if r, ok := h.register(n); ok {
+		h.write(r, v)
+	}
+}
+
+func (h *Hart) register(n int) (isa.Reg, bool) {
+	if h.config.Zfinx {
+		return isa.Reg(n) % isa.F0, uint(n) < uint(isa.NoReg)
+	}
+	return isa.Reg(n), uint(n) < uint(isa.NoReg)
+}
+
+func (h *Hart) write(r isa.Reg, v uint32) {
+	h.arena.Regs[r] = v
+	h.arena.Regs[isa.Zero] = 0
+}
+
+// CSR reads a CSR with no effect on counting.
+func (h *Hart) CSR(n csr.Number) uint32 { return h.arena.CSR.Peek(n, &h.pipe.Totals) }
+
+// SetCSR writes the writable bits of a CSR.
+func (h *Hart) SetCSR(n csr.Number, v uint32) {
+	h.arena.CSR.Poke(n, v, &h.pipe.Totals)
+	h.markLoopEnds()
+}

@@ -1,0 +1,204 @@
+package block
+
+import (
+	"slices"
+
+	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/isa"
+	"github.com/pulpemu/pulpemu/cpu/internal/timing"
+	"github.com/pulpemu/pulpemu/csr"
+)
+
+// maxLength is the most instructions in a block.
+const maxLength = 128
+
+// planner builds one block. Its methods that plan an instruction report false,
+// with the pipeline unchanged, for one that must be left to the interpreter.
+type planner struct {
+	*Cache
+	start bus.Addr
+	ops   []Op
+	exits []Exit
+
+	pipe timing.Pipeline
+	pc   bus.Addr
+	// slack is how much longer than planned the divides so far can take.
+	slack bus.Cycle
+	// end is the latest cycle that any exit so far can reach.
+	end  bus.Cycle
+	bail uint16
+	// done says that the block has its last op, and stale that planning it took a flush.
+	done, stale bool
+
+	// values holds the registers in known.
+	known  isa.RegSet
+	values [isa.NoReg + 1]uint32
+	// returns are the return addresses of the calls that the block has followed.
+	returns []bus.Addr
+	// loops are the start and end that each hardware loop is expected to have.
+	loops [2]struct{ start, end bus.Addr }
+}
+
+// plan gives the block for an address and a state, or nil if it must be tried again.
+func (c *Cache) plan(pc bus.Addr, state *timing.State) *Block {
+	p := planner{Cache: c, start: pc, pc: pc, ops: c.spareOps[:0], exits: c.spareExits[:0], known: isa.Zero.Set()}
+	p.pipe.State = *state
+	for n := range p.loops {
+		p.loops[n].start, p.loops[n].end = c.loopRegisters(uint8(n))
+	}
+	length := 0
+	for ; !p.done && length < maxLength && p.instruction(); length++ {
+		if p.stale {
+			return nil
+		}
+		if p.pc == pc && !p.done {
+			p.leave()
+		}
+	}
+	b := &Block{PC: pc, State: *state}
+	if length != 0 {
+		if !p.done {
+			p.leave()
+		}
+		b.Ops, b.Exits, b.Longest = slices.Clone(p.ops), slices.Clone(p.exits), int64(p.end)
+	}
+	c.spareOps, c.spareExits = p.ops, p.exits
+	return b
+}
+
+func (p *planner) exit(pipe *timing.Pipeline, pc bus.Addr, way Way) uint16 {
+	p.exits = append(p.exits, Exit{Events: counted(pipe), State: pipe.State, PC: pc, Way: way})
+	p.reach(pipe.Now)
+	return uint16(len(p.exits) - 1)
+}
+
+func (p *planner) reach(now bus.Cycle) { p.end = max(p.end, now+p.slack) }
+
+func (p *planner) leave() {
+	side := p.exit(&p.pipe, p.pc, Direct)
+	p.ops = append(p.ops, Op{Kind: Leave, PC: p.pc, Side: side, Bail: side, End: uint16(p.end)})
+	p.done = true
+}
+
+func (p *planner) emit(in *isa.Inst, op Op) {
+	op.Inst, op.PC, op.Bail = *in, p.pc, p.bail
+	p.ops = append(p.ops, op)
+}
+
+// instruction plans the instruction at p.pc and moves on to the next.
+func (p *planner) instruction() bool {
+	if p.marked(p.pc, stop) {
+		return false
+	}
+	pc := p.pc
+	in, ok := p.Cache.instruction(pc)
+	if !ok || !in.Issues() {
+		return false
+	}
+	ops, exits, end := len(p.ops), len(p.exits), p.end
+	p.bail = p.exit(&p.pipe, pc, Stepped)
+	op := timing.Op{Inst: &in, PC: pc, Next: timing.Place{PC: pc + bus.Addr(in.Len)}}
+	if !p.byClass(&op) {
+		p.ops, p.exits, p.end = p.ops[:ops], p.exits[:exits], end
+		return false
+	}
+	p.site(pc).marks |= planned
+	p.reach(p.pipe.Now)
+	for i := range p.ops[ops:] {
+		p.ops[ops+i].End = uint16(p.end)
+	}
+	return true
+}
+
+func (p *planner) byClass(op *timing.Op) bool {
+	switch in := op.Inst; {
+	case p.marked(p.pc, loopEnd):
+		return p.loopEnd(op)
+	case in.Class == isa.ClassBranch:
+		return p.branch(op)
+	case in.Class == isa.ClassJump:
+		return p.jump(op)
+	case in.Class == isa.ClassDivide && p.Model.Latency(in, 0, 0) != 0:
+		return p.divide(op)
+	}
+	planned, ok := p.straight(op)
+	return ok && p.commit(op, planned)
+}
+
+// time gives the pipeline after op.
+func (p *planner) time(op *timing.Op) (timing.Pipeline, bool) {
+	after := p.pipe
+	if addr, ok := p.Model.Follower(op); ok {
+		follower, ok := p.Cache.instruction(addr)
+		if !ok {
+			return after, false
+		}
+		op.Follower = &follower
+	}
+	advance(p.Model, &after, op)
+	return after, true
+}
+
+// commit adds an op after which the block goes on with the next instruction in memory.
+func (p *planner) commit(op *timing.Op, planned Op) bool {
+	after, ok := p.time(op)
+	if ok {
+		p.emit(op.Inst, planned)
+		p.moveOn(op.Inst, &after, op.Next.PC)
+	}
+	return ok
+}
+
+func (p *planner) moveOn(in *isa.Inst, after *timing.Pipeline, to bus.Addr) {
+	p.known = p.known&^in.Writes() | isa.Zero.Set()
+	if last := &p.ops[len(p.ops)-1]; last.Kind == Constant && in.Rd != isa.Zero {
+		p.known |= in.Rd.Set()
+		p.values[in.Rd] = last.Value
+	}
+	p.pipe, p.pc = *after, to
+}
+
+// straight gives the op for an instruction that does not change the flow.
+func (p *planner) straight(op *timing.Op) (Op, bool) {
+	const ordinaryFloat = 0x3F800000
+	switch in := op.Inst; {
+	case in.Op == isa.Lui:
+		return Op{Kind: Constant, Value: in.Imm}, true
+	case in.Op == isa.Auipc:
+		return Op{Kind: Constant, Value: uint32(p.pc) + in.Imm}, true
+	case in.Op == isa.Add && in.Is(isa.Immediate) && p.known&in.Rs1.Set() != 0:
+		return Op{Kind: Constant, Value: p.values[in.Rs1] + in.Imm}, true
+	case in.Accesses():
+		op.Transfers = 1
+		if p.known&in.Rs1.Set() != 0 && !in.Is(isa.Indexed|isa.PostIncrement) {
+			return Op{}, p.site(bus.Addr(p.values[in.Rs1]+in.Imm)) != nil
+		}
+	case in.Class == isa.ClassFloatDivide:
+		if op.Latency = p.Model.Latency(in, ordinaryFloat, ordinaryFloat); op.Latency != 0 {
+			return Op{Kind: TimedFloat, Value: uint32(op.Latency)}, true
+		}
+	case in.Class == isa.ClassCSR:
+		storage, plain := p.Arena.CSR.Plain(csr.Number(in.Imm))
+		lags := storage.Slot == csr.SlotFRM || storage.Slot.IsLoop() && p.nearLoopEnd(LoopReach)
+		return Op{Storage: storage}, plain && !(lags && in.WritesCSR())
+	case in.Class == isa.ClassLoop:
+		return Op{}, p.setUpLoop(in)
+	}
+	return Op{}, true
+}
+
+// divide plans a divide whose latency depends on its divisor.
+func (p *planner) divide(op *timing.Op) bool {
+	side := uint16(len(p.exits))
+	for op.Latency = timing.ShortestDivide; op.Latency < timing.SteadyDivide; op.Latency++ {
+		after, _ := p.time(op)
+		if !after.Steady() {
+			return false
+		}
+		p.exit(&after, op.Next.PC, Direct)
+	}
+	p.commit(op, Op{Kind: Divide, Side: side})
+	p.slack += timing.LongestDivide - timing.SteadyDivide
+	p.reach(p.pipe.Now + timing.SteadyDivide)
+	return true
+}

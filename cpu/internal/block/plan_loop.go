@@ -1,0 +1,78 @@
+package block
+
+import (
+	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/isa"
+	"github.com/pulpemu/pulpemu/cpu/internal/timing"
+)
+
+// nearLoopEnd reports whether a loop may end so soon that it misses a write to its registers.
+func (p *planner) nearLoopEnd(reach bus.Addr) bool {
+	for ahead := bus.Addr(2); ahead <= reach && p.Model.Traits().Pipelined; ahead += 2 {
+		if p.marked(p.pc+ahead, loopEnd) {
+			return true
+		}
+	}
+	return false
+}
+
+// setUpLoop notes what an lp instruction writes.
+func (p *planner) setUpLoop(in *isa.Inst) bool {
+	start, end := LoopWrites(in, p.pc)
+	if p.MarkLoopEnd(end) {
+		p.stale = true
+		return true
+	}
+	if p.nearLoopEnd(4) || p.marked(p.pc, loopEnd) {
+		return false
+	}
+	if start != 0 {
+		p.loops[in.Loop].start = start
+	}
+	if end != 0 {
+		p.loops[in.Loop].end = end
+	}
+	return true
+}
+
+// loopEnd plans an instruction at which a hardware loop may end, guessing that
+// the loops are set up as they are now.
+func (p *planner) loopEnd(op *timing.Op) bool {
+	in := op.Inst
+	if in.Class == isa.ClassDivide || in.Is(isa.EventLoad) || in.Class >= isa.ClassBranch && in.Class <= isa.ClassLoop {
+		return false
+	}
+	planned, ok := p.straight(op)
+	if !ok {
+		return false
+	}
+	var backs []Op
+	for n, loop := range p.loops {
+		guard := Op{Kind: NoLoopGuard, Loop: uint8(n)}
+		if loop.end == p.pc {
+			after, ok := p.timeLoopBack(*op, loop.start)
+			if !ok {
+				return false
+			}
+			guard.Kind, guard.Value = LoopGuard, uint32(loop.start)
+			backs = append(backs, Op{Kind: LoopBack, Loop: uint8(n), PC: p.pc, Side: p.exit(&after, loop.start, Direct)})
+		}
+		p.emit(&isa.Inst{Rd: isa.NoReg}, guard)
+	}
+	if !p.commit(op, planned) {
+		return false
+	}
+	if len(backs) != 0 {
+		p.ops = append(p.ops, backs...)
+		p.leave()
+	}
+	return true
+}
+
+func (p *planner) timeLoopBack(op timing.Op, start bus.Addr) (timing.Pipeline, bool) {
+	next, startKnown := p.place(start &^ 1)
+	beyond, beyondKnown := p.place(p.pc + 4)
+	op.LoopBack, op.Next, op.LongAfterLoop = true, next, beyond.Split
+	after, ok := p.time(&op)
+	return after, ok && startKnown && beyondKnown && start&1 == 0
+}

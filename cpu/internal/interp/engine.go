@@ -1,0 +1,215 @@
+package interp
+
+import (
+	"encoding/binary"
+
+	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/alu"
+	"github.com/pulpemu/pulpemu/cpu/internal/arena"
+	"github.com/pulpemu/pulpemu/cpu/internal/block"
+)
+
+const ramBase = uint32(bus.L2Base)
+
+// Engine runs the blocks of one cache.
+type Engine struct {
+	Cache *block.Cache
+	FPU   alu.FPU
+	// GuardLoads makes loads respect the guards too. It may change only at a flush.
+	GuardLoads bool
+
+	routines []*routine
+	// extra is the cycles that divides have taken beyond the plan.
+	extra int64
+}
+
+// Flush forgets all blocks.
+func (e *Engine) Flush() {
+	clear(e.routines)
+	e.routines = e.routines[:0]
+}
+
+// Run executes b and the blocks that follow it, for at most budget cycles.
+func (e *Engine) Run(b *block.Block, budget int64) block.Outcome {
+	a := e.Cache.Arena
+	for r := e.routine(b); ; {
+		steps := r.steps
+		if budget < r.longest {
+			steps = steps[:r.fitting(budget)]
+		}
+		taken := e.pass(a, r, steps)
+		exit := &r.block.Exits[taken]
+		a.Frame.Events.Add(&exit.Events)
+		budget -= exit.Events.Cycles() + e.extra
+		e.extra = 0
+		if next := r.next[taken]; next != nil {
+			r = next
+			continue
+		}
+		outcome := block.Outcome{State: &exit.State, PC: exit.PC, Left: budget, Step: exit.Way == block.Stepped}
+		switch b = nil; exit.Way {
+		case block.Landed:
+			b, outcome = e.Cache.Land(a.Frame.Target, budget)
+			budget = outcome.Left
+		case block.Direct:
+			if b = e.Cache.Find(exit.PC, &exit.State); b != nil {
+				r.next[taken] = e.routine(b)
+			}
+		}
+		if b == nil {
+			return outcome
+		}
+		r = e.routine(b)
+	}
+}
+
+// pass runs the steps, which are the first of the routine's, and gives the exit taken.
+func (e *Engine) pass(a *arena.Arena, r *routine, steps []step) uint32 {
+	i := 0
+	for {
+		var exit uint32
+		var left bool
+		if i, exit, left = common(a, steps, i, e.Cache.RAMSize); left {
+			return exit
+		}
+		op := &r.block.Ops[i]
+		if i == len(steps) {
+			return uint32(op.Bail)
+		}
+		if exit, left := e.general(a, op); left {
+			return uint32(exit)
+		}
+		i++
+	}
+}
+
+// common runs steps from index i until one leaves the block or needs more than
+// its own case. It makes no call, so that its variables stay in registers.
+func common(a *arena.Arena, steps []step, i int, ramSize uint32) (stopped int, exit uint32, left bool) {
+	x, le := &a.Regs, binary.LittleEndian
+	ramSize = min(ramSize, arena.MaxRAM)
+	for ; uint(i) < uint(len(steps)); i++ {
+		s := &steps[i]
+		v := x[s.rs1]
+		switch s.opcode {
+		case opConst:
+			x[s.rd] = s.imm
+		case opAdd:
+			x[s.rd] = v + x[s.rs2]
+		case opSub:
+			x[s.rd] = v - x[s.rs2]
+		case opSll:
+			x[s.rd] = v << (x[s.rs2] & 31)
+		case opSlt:
+			x[s.rd] = alu.Bit(int32(v) < int32(x[s.rs2]))
+		case opSltu:
+			x[s.rd] = alu.Bit(v < x[s.rs2])
+		case opXor:
+			x[s.rd] = v ^ x[s.rs2]
+		case opSrl:
+			x[s.rd] = v >> (x[s.rs2] & 31)
+		case opSra:
+			x[s.rd] = uint32(int32(v) >> (x[s.rs2] & 31))
+		case opOr:
+			x[s.rd] = v | x[s.rs2]
+		case opAnd:
+			x[s.rd] = v & x[s.rs2]
+		case opMul:
+			x[s.rd] = v * x[s.rs2]
+		case opMulhu:
+			x[s.rd] = uint32(uint64(v) * uint64(x[s.rs2]) >> 32)
+		case opAddI:
+			x[s.rd] = v + s.imm
+		case opSllI:
+			x[s.rd] = v << (s.imm & 31)
+		case opSltI:
+			x[s.rd] = alu.Bit(int32(v) < int32(s.imm))
+		case opSltuI:
+			x[s.rd] = alu.Bit(v < s.imm)
+		case opXorI:
+			x[s.rd] = v ^ s.imm
+		case opSrlI:
+			x[s.rd] = v >> (s.imm & 31)
+		case opSraI:
+			x[s.rd] = uint32(int32(v) >> (s.imm & 31))
+		case opOrI:
+			x[s.rd] = v | s.imm
+		case opAndI:
+			x[s.rd] = v & s.imm
+		case opLb:
+			if v += s.imm; v >= ramSize {
+				return i, 0, false
+			}
+			x[s.rd] = uint32(int8(a.RAM[v]))
+		case opLbu:
+			if v += s.imm; v >= ramSize {
+				return i, 0, false
+			}
+			x[s.rd] = uint32(a.RAM[v])
+		case opLh:
+			if v += s.imm; v >= ramSize || v&1 != 0 {
+				return i, 0, false
+			}
+			x[s.rd] = uint32(int16(le.Uint16(at(&a.RAM, v)[:])))
+		case opLhu:
+			if v += s.imm; v >= ramSize || v&1 != 0 {
+				return i, 0, false
+			}
+			x[s.rd] = uint32(le.Uint16(at(&a.RAM, v)[:]))
+		case opLw:
+			if v += s.imm; v >= ramSize || v&3 != 0 {
+				return i, 0, false
+			}
+			x[s.rd] = le.Uint32(at(&a.RAM, v)[:])
+		case opSb:
+			if v += s.imm; v >= ramSize || a.Guard[v] != 0 {
+				return i, 0, false
+			}
+			a.RAM[v] = uint8(x[s.rs2])
+		case opSh:
+			if v += s.imm; v >= ramSize || v&1 != 0 || le.Uint16(at(&a.Guard, v)[:]) != 0 {
+				return i, 0, false
+			}
+			le.PutUint16(at(&a.RAM, v)[:], uint16(x[s.rs2]))
+		case opSw:
+			if v += s.imm; v >= ramSize || v&3 != 0 || le.Uint32(at(&a.Guard, v)[:]) != 0 {
+				return i, 0, false
+			}
+			le.PutUint32(at(&a.RAM, v)[:], x[s.rs2])
+		case opExitEq:
+			if v == x[s.rs2] {
+				return i, s.imm, true
+			}
+		case opExitNe:
+			if v != x[s.rs2] {
+				return i, s.imm, true
+			}
+		case opExitLt:
+			if int32(v) < int32(x[s.rs2]) {
+				return i, s.imm, true
+			}
+		case opExitGe:
+			if int32(v) >= int32(x[s.rs2]) {
+				return i, s.imm, true
+			}
+		case opExitLtu:
+			if v < x[s.rs2] {
+				return i, s.imm, true
+			}
+		case opExitGeu:
+			if v >= x[s.rs2] {
+				return i, s.imm, true
+			}
+		case opLeave:
+			return i, s.imm, true
+		default:
+			return i, 0, false
+		}
+	}
+	return i, 0, false
+}
+
+// at gives the four bytes at an offset below arena.MaxRAM.
+func at(memory *[arena.MaxRAM + 8]byte, offset uint32) *[4]byte {
+	return (*[4]byte)(memory[offset : uint(offset)+4])
+}
