@@ -1,0 +1,95 @@
+package soc
+
+import (
+	"slices"
+
+	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu"
+	"github.com/pulpemu/pulpemu/csr"
+)
+
+// Observer has functions that a Run calls, any of which may be nil. They may
+// read the machine and call Pause, and cost the guest no cycle.
+type Observer struct {
+	// Trap is called after a trap is entered, with the value of mcause and the address it came in front of.
+	Trap func(cause uint32, from bus.Addr)
+	// Return is called after an mret.
+	Return func(to bus.Addr)
+	// Output is called with each byte that the firmware prints, by any route.
+	Output func(at bus.Cycle, b byte)
+	// At is called before the instruction at an address.
+	At map[bus.Addr]func()
+	// Stored is called after a store that touches the word at an address.
+	Stored map[bus.Addr]func()
+	// Step is called after each instruction. Unlike the others, it slows the machine down.
+	Step func(*Step)
+}
+
+// Step is an instruction that has just run.
+type Step = cpu.Step
+
+// RegisterValue is a register that a Step read or wrote.
+type RegisterValue = cpu.RegisterValue
+
+// Observe adds an observer until remove is called.
+func (m *Machine) Observe(o Observer) (remove func()) {
+	m.observers = append(m.observers, &o)
+	m.installObservers()
+	return func() {
+		m.observers = slices.DeleteFunc(m.observers, func(other *Observer) bool { return other == &o })
+		m.installObservers()
+	}
+}
+
+// Pause, called from an observer, makes Run return as Cancelled before the next step.
+func (m *Machine) Pause() { m.hart.Pause() }
+
+func (m *Machine) installObservers() {
+	hooks := cpu.Hooks{At: map[bus.Addr]func(){}, Stored: map[bus.Addr]func(){}}
+	var trap func(uint32, bus.Addr)
+	var output func(bus.Cycle, byte)
+	for _, o := range m.observers {
+		trap, output = bothOfTwo(trap, o.Trap), bothOfTwo(output, o.Output)
+		hooks.Return, hooks.Step = bothOfOne(hooks.Return, o.Return), bothOfOne(hooks.Step, o.Step)
+		for pc, call := range o.At {
+			hooks.At[pc] = both(hooks.At[pc], call)
+		}
+		for addr, call := range o.Stored {
+			word := m.hart.Unalias(addr) &^ 3
+			hooks.Stored[word] = both(hooks.Stored[word], call)
+		}
+	}
+	if trap != nil {
+		hooks.Trap = func(cause csr.Cause, from bus.Addr) { trap(uint32(cause), from) }
+	}
+	m.hart.SetHooks(hooks)
+	m.board.observeOutput(output)
+}
+
+// both and its kin give a function that calls those of f and g that are not nil.
+func both(f, g func()) func() {
+	if f == nil {
+		return g
+	} else if g == nil {
+		return f
+	}
+	return func() { f(); g() }
+}
+
+func bothOfOne[A any](f, g func(A)) func(A) {
+	if f == nil {
+		return g
+	} else if g == nil {
+		return f
+	}
+	return func(a A) { f(a); g(a) }
+}
+
+func bothOfTwo[A, B any](f, g func(A, B)) func(A, B) {
+	if f == nil {
+		return g
+	} else if g == nil {
+		return f
+	}
+	return func(a A, b B) { f(a, b); g(a, b) }
+}
