@@ -1,0 +1,132 @@
+package turnaround
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+)
+
+// maxJSONBytes bounds what is held in memory; a sweep of 10,000 points fits.
+const maxJSONBytes = 1 << 30
+
+// storedDocument is a document as it is read. Unknown fields are ignored, so
+// that files of a later release can be read.
+type storedDocument struct {
+	Version *int `json:"version"`
+	Runs    []struct {
+		Total *Ticks `json:"total_turnaround"`
+		Run
+	} `json:"runs"`
+}
+
+// readJSON reads one document or several in a row, as cat and GNU parallel
+// leave them.
+func readJSON(name string, r io.Reader) (runs []Run, notes []string, err error) {
+	data, err := io.ReadAll(io.LimitReader(r, maxJSONBytes+1))
+	if err != nil {
+		return nil, nil, readError(name, err)
+	}
+	if len(data) > maxJSONBytes {
+		return nil, nil, fmt.Errorf("%s: more than a gigabyte of JSON", name)
+	}
+	place := func(offset int) string {
+		return fmt.Sprintf("%s:%d", name, 1+bytes.Count(data[:min(offset, len(data))], []byte("\n")))
+	}
+	for start := 0; ; {
+		if start = len(data) - len(bytes.TrimLeft(data[start:], " \t\r\n\x1a\ufeff")); start == len(data) {
+			break
+		}
+		decoder := json.NewDecoder(bytes.NewReader(data[start:]))
+		var doc storedDocument
+		// Fields of the wrong type may be those of another version.
+		err := decoder.Decode(&doc)
+		if doc.Version != nil && *doc.Version > Version {
+			return nil, nil, fmt.Errorf("%s: the results are of version %d, and this pulpemu reads version %d: upgrade it", place(start), *doc.Version, Version)
+		}
+		if err != nil {
+			offset, problem := explainJSON(err, len(data)-start)
+			return nil, nil, fmt.Errorf("%s: %s", place(start+offset), problem)
+		}
+		if doc.Version == nil || *doc.Version != Version || doc.Runs == nil {
+			return nil, nil, fmt.Errorf(`%s: JSON, but not pulpemu's results, which have "version": %d and "runs"`, place(start), Version)
+		}
+		for i, stored := range doc.Runs {
+			run := stored.Run
+			if run.Name == "" {
+				run.Name = name
+			}
+			if err := run.check(); err != nil {
+				return nil, nil, fmt.Errorf("%s: run %d: %w", place(start), i+1, err)
+			}
+			total := run.Totals().Turnaround
+			if stored.Total != nil && math.Abs(float64(*stored.Total-total)) > 1e-6 {
+				notes = append(notes, fmt.Sprintf("%s: run %d has a total_turnaround of %v, but its tasks give %v, which is used", name, i+1, *stored.Total, total))
+			}
+			runs = append(runs, run)
+		}
+		start += int(decoder.InputOffset())
+	}
+	if len(runs) == 0 {
+		return nil, nil, fmt.Errorf("%s:1: the results hold no run", name)
+	}
+	return runs, notes, nil
+}
+
+func explainJSON(err error, length int) (offset int, problem string) {
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return max(int(syntax.Offset)-1, 0), "not valid JSON: " + syntax.Error()
+	}
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		path := strings.NewReplacer(".Run.", ".", ".Range.", ".", ".Usage.", ".").Replace(wrong.Field)
+		if path == "" {
+			path = "a document"
+		}
+		return int(wrong.Offset), fmt.Sprintf("%s cannot be the JSON %s", path, wrong.Value)
+	}
+	return max(length-1, 0), "the JSON breaks off: was its writer stopped?"
+}
+
+// check refuses what no run can hold, and fills in what may be left out.
+func (r *Run) check() error {
+	seen := map[string]bool{}
+	var times []Ticks
+	for i := range r.Tasks {
+		task := &r.Tasks[i]
+		key := Key(task.Name)
+		if key == "" {
+			return fmt.Errorf("task %d has no name", i+1)
+		}
+		if seen[key] {
+			return fmt.Errorf("two tasks are named %q", task.Name)
+		}
+		seen[key] = true
+		if task.Cost == nil {
+			task.Cost = task.Counters.Cost()
+		}
+		times = append(times, task.Start)
+		if task.Turnaround != nil {
+			times = append(times, *task.Turnaround)
+		}
+		if task.Range != nil {
+			times = append(times, task.Range.Min, task.Range.Max)
+		}
+	}
+	limit := Ticks(maxTicks)
+	if r.Repeats != nil {
+		for _, total := range []Spread{r.Repeats.Total, r.Repeats.LastFinish} {
+			if min(total.Min, total.Median) < 0 || max(total.Max, total.Median) > limit*maxTasks {
+				return errors.New("the totals of its repeats are out of range")
+			}
+		}
+	}
+	for _, t := range times {
+		if t < 0 || t > limit {
+			return fmt.Errorf("%g is not a number of ticks", float64(t))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,78 @@
+package turnaround
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+)
+
+const (
+	readSize = 64 << 10
+	// sniffSize is how much of an input decides its encoding and its kind.
+	sniffSize = 4 << 10
+)
+
+// Read reads a log or JSON results, perhaps compressed with gzip, in any of the
+// encodings that people save them in. The name stands in messages and is that
+// of a log's run. The pattern may be nil. Notes are doubts for the user to see.
+func Read(name string, r io.Reader, pattern *Pattern) (runs []Run, notes []string, err error) {
+	in := bufio.NewReaderSize(r, readSize)
+	if head, _ := in.Peek(3); string(head) == "\x1f\x8b\x08" {
+		unzipped, err := gzip.NewReader(in)
+		if err != nil {
+			return nil, nil, readError(name, err)
+		}
+		in = bufio.NewReaderSize(unzipped, readSize)
+	}
+	// A bufio.Reader reports an error once only, so Peek must not swallow it.
+	head, err := in.Peek(sniffSize)
+	if err != nil && err != io.EOF {
+		return nil, nil, readError(name, err)
+	}
+	text := bufio.NewReaderSize(decode(in, head), readSize)
+	if head, err = text.Peek(sniffSize); err != nil && err != io.EOF {
+		return nil, nil, readError(name, err)
+	}
+	if isJSON(head, pattern != nil) {
+		return readJSON(name, text)
+	}
+
+	log := NewLog(name, pattern)
+	buffer := make([]byte, readSize)
+	for log.failure == nil {
+		n, err := text.Read(buffer)
+		_, _ = log.Write(buffer[:n])
+		if err == io.EOF {
+			break
+		}
+		if err != nil {
+			return nil, nil, readError(name, err)
+		}
+	}
+	run, notes, err := log.Finish()
+	if err != nil {
+		return nil, notes, err
+	}
+	return []Run{run}, notes, nil
+}
+
+// isJSON tells our results from a log, which may begin with a brace of noise or,
+// for a pattern to read, be lines of JSON itself.
+func isJSON(head []byte, hasPattern bool) bool {
+	rest, ok := bytes.CutPrefix(bytes.TrimLeft(head, " \t\r\n\ufeff"), []byte("{"))
+	if rest = bytes.TrimSpace(rest); !ok || len(rest) > 0 && rest[0] != '"' && rest[0] != '}' {
+		return false
+	}
+	return bytes.Contains(head, []byte(`"runs"`)) || !hasPattern && !bytes.Contains(bytes.ToLower(head), []byte(" time"))
+}
+
+func readError(name string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("cannot read %s: %w", name, err)
+}

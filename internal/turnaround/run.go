@@ -1,0 +1,165 @@
+// Package turnaround holds the results of runs, reads them from logs and JSON,
+// and compares them.
+package turnaround
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// Ticks is a length of time in kernel ticks. It has a fraction only as a median,
+// or where a pattern of the user's captured one.
+type Ticks float64
+
+// maxTicks is the largest whole number that Ticks and JSON readers hold exactly.
+const maxTicks = 1<<53 - 1
+
+func (t Ticks) String() string { return strconv.FormatFloat(float64(t), 'f', -1, 64) }
+
+// tidy removes what adding decimal fractions in binary leaves behind.
+func (t Ticks) tidy() Ticks {
+	if float64(t) == math.Trunc(float64(t)) {
+		return t
+	}
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(float64(t), 'g', 14, 64), 64)
+	return Ticks(rounded)
+}
+
+// Run is the result of one input: a log, or a firmware that was run.
+type Run struct {
+	Name string `json:"name"`
+	// Group keeps runs apart: each is compared with the first of its group.
+	Group    string   `json:"group,omitempty"`
+	Settings Settings `json:"settings,omitempty"`
+	// Error says why the run failed. Its tasks are then those seen so far.
+	Error      string      `json:"error,omitempty"`
+	Source     Source      `json:"source,omitempty"`
+	Repeats    *Repeats    `json:"repeats,omitempty"`
+	Tasks      []Task      `json:"tasks"`
+	Machine    *Machine    `json:"machine,omitempty"`
+	Accounting *Accounting `json:"accounting,omitempty"`
+}
+
+// Settings holds the value given to each symbol before the start.
+type Settings map[string]string
+
+// Source says where the figures of a run's tasks come from.
+type Source string
+
+// The sources.
+const (
+	Printed  Source = "printed"  // by the firmware
+	Measured Source = "measured" // by the emulator, from the kernel's task switches
+)
+
+// Task is one task's result. With repeats, each figure is a median.
+type Task struct {
+	Name string `json:"name"`
+	// Turnaround is nil for a task that did not finish.
+	Turnaround *Ticks `json:"turnaround"`
+	// Range is that of the turnaround, over repeats in which it differs.
+	Range *Range `json:"range,omitempty"`
+	// Start is the tick from which a measured turnaround counts.
+	Start    Ticks    `json:"start,omitempty"`
+	Counters Counters `json:"counters"`
+	// Cost is what the firmware printed, or else Counters.Cost.
+	Cost *uint64 `json:"cost,omitempty"`
+}
+
+// Range is the least and the greatest of several values.
+type Range struct {
+	Min Ticks `json:"min"`
+	Max Ticks `json:"max"`
+}
+
+// Spread is the median and the range of several values.
+type Spread struct {
+	Median Ticks `json:"median"`
+	Range
+}
+
+// Repeats describes a log that holds the same run several times.
+type Repeats struct {
+	Count     int  `json:"count"`
+	Identical bool `json:"identical"`
+	// Approximate says that there were too many different values to keep them
+	// all, so that a median is a value near the middle. Ranges are always exact.
+	Approximate bool   `json:"approximate,omitempty"`
+	Total       Spread `json:"total_turnaround"`
+	LastFinish  Spread `json:"last_finish"`
+}
+
+// Machine holds the totals of a run that the emulator made.
+type Machine struct {
+	Model string `json:"model"`
+	Stop  Stop   `json:"stop"`
+	// ExitCode is the firmware's, if it exited.
+	ExitCode *uint32 `json:"exit_code,omitempty"`
+	// Cycles and Nanoseconds are elapsed guest time, sleep included.
+	Cycles      uint64   `json:"cycles"`
+	Nanoseconds int64    `json:"nanoseconds"`
+	Counters    Counters `json:"counters"`
+}
+
+// Stop says what ended a run.
+type Stop string
+
+// The ways in which a run ends.
+const (
+	Exited      Stop = "exit"
+	Limit       Stop = "limit"
+	Fault       Stop = "fault"
+	Interrupted Stop = "interrupted"
+)
+
+// Finished gives the tasks that have a turnaround.
+func (r *Run) Finished() []Task {
+	var finished []Task
+	for _, task := range r.Tasks {
+		if task.Turnaround != nil {
+			finished = append(finished, task)
+		}
+	}
+	return finished
+}
+
+// Totals are the figures of a whole run.
+type Totals struct {
+	Turnaround, LastFinish Ticks
+}
+
+// Totals gives the run's totals. With repeats they are the medians of each
+// repeat's totals, which a sum of medians need not even come near.
+func (r *Run) Totals() Totals {
+	if r.Repeats != nil {
+		return Totals{r.Repeats.Total.Median, r.Repeats.LastFinish.Median}
+	}
+	return totalsOf(r.Finished())
+}
+
+func totalsOf(finished []Task) Totals {
+	var t Totals
+	for _, task := range finished {
+		t.Turnaround += *task.Turnaround
+		t.LastFinish = max(t.LastFinish, task.Start+*task.Turnaround)
+	}
+	return Totals{t.Turnaround.tidy(), t.LastFinish.tidy()}
+}
+
+// ByKey gives the run's tasks by the Key of their names.
+func (r *Run) ByKey() map[string]*Task {
+	tasks := make(map[string]*Task, len(r.Tasks))
+	for i := range r.Tasks {
+		tasks[Key(r.Tasks[i].Name)] = &r.Tasks[i]
+	}
+	return tasks
+}
+
+// Key is the same for all spellings of a task's name: case, spacing and the
+// composition of accents do not tell tasks apart.
+func Key(name string) string {
+	return strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(name), " ")))
+}
