@@ -48,11 +48,18 @@ type place struct {
 }
 
 // Access implements bus.Platform.
-func (b *Board) Access(a bus.Access) bus.Reply {
+func (b *Board) Access(a bus.Access) (reply bus.Reply) {
+	// Polling loops come here all the time, and copying a or reply would cost
+	// more than the access. Hence the pointers, and direct calls to keep them off the heap.
+	reply.Wait = b.rules.deviceWait
 	if device, offset := b.attached.Find(a.Addr); device != nil {
-		return b.accessAttached(a, device, offset)
+		accessAttached(&a, device, offset, &reply)
+	} else if b.rules.refuses {
+		b.accessGVSoC(&a, &reply)
+	} else {
+		b.accessRTL(&a, &reply)
 	}
-	return b.rules.access(b, a, b.rules.decode(a.Addr))
+	return reply
 }
 
 // Fetch implements bus.Platform.
@@ -110,11 +117,14 @@ func (b *Board) read(p place) (uint32, bool) {
 	return 0, true
 }
 
-func (b *Board) load(a bus.Access, p place) (uint32, error) {
+func (b *Board) load(a *bus.Access, p place, reply *bus.Reply) {
+	p.offset &^= 3
 	word, ok := b.read(p)
 	if !ok && b.rules.refuses {
-		return 0, b.refusal(a, p)
+		reply.Err = refusal(a, p)
+		return
 	}
+	reply.Value = lowBytes(word>>(8*(a.Addr%4)), a.Size)
 	switch p.target {
 	case gpioPins:
 		b.loadedGPIO(p.offset)
@@ -124,14 +134,14 @@ func (b *Board) load(a bus.Access, p place) (uint32, error) {
 		b.loadedEvents(p.offset)
 	case interrupts:
 		b.loadedController(p.offset)
-		return word, b.pollsForAbsent()
+		reply.Err = b.pollsForAbsent()
 	case advancedTimer, debugUnit, udmaDevice:
-		return word, b.loadedAbsent(a, p)
+		reply.Err = b.loadedAbsent(a, p)
 	}
-	return word, nil
 }
 
-func (b *Board) store(a bus.Access, p place, word uint32, reply bus.Reply) bus.Reply {
+func (b *Board) store(a *bus.Access, p place, word uint32, reply *bus.Reply) {
+	p.offset &^= 3
 	ok := true
 	switch p.target {
 	case clusterL1:
@@ -158,17 +168,16 @@ func (b *Board) store(a bus.Access, p place, word uint32, reply bus.Reply) bus.R
 		b.writeAbsent(a, p, word)
 	}
 	if !ok && b.rules.refuses {
-		reply.Err = b.refusal(a, p)
+		reply.Err = refusal(a, p)
 	}
 	b.settle()
-	return reply
 }
 
-func (b *Board) refusal(a bus.Access, p place) error {
+func refusal(a *bus.Access, p place) error {
 	return fmt.Errorf("%s is refused by %v: GVSoC would stall for good", describe(a), p.target)
 }
 
-func describe(a bus.Access) string {
+func describe(a *bus.Access) string {
 	if a.Write {
 		return fmt.Sprintf("a %d-byte store to %v", a.Size, a.Addr)
 	}

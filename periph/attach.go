@@ -24,8 +24,7 @@ func (b *Board) Attach(base bus.Addr, size uint32, d bus.Device) error {
 	return b.attached.Attach(base, size, d)
 }
 
-func (b *Board) accessAttached(a bus.Access, device bus.Device, offset uint32) bus.Reply {
-	reply := bus.Reply{Wait: b.rules.deviceWait}
+func accessAttached(a *bus.Access, device bus.Device, offset uint32, reply *bus.Reply) {
 	var err error
 	if a.Write {
 		err = device.Write(offset, a.Size, lowBytes(a.Value, a.Size), a.At)
@@ -36,5 +35,4 @@ func (b *Board) accessAttached(a bus.Access, device bus.Device, offset uint32) b
 	if err != nil {
 		reply.Err = fmt.Errorf("%s failed: %w", describe(a), err)
 	}
-	return reply
 }

@@ -7,6 +7,7 @@ package periph
 
 import (
 	"io"
+	"math/bits"
 	"time"
 
 	"github.com/pulpemu/pulpemu/bus"
@@ -81,9 +82,13 @@ func (b *Board) powerOn() *Board {
 }
 
 // Poll implements bus.Platform.
-func (b *Board) Poll(at bus.Cycle) bus.Request {
+func (b *Board) Poll(at bus.Cycle) (request bus.Request) {
 	b.advance(at)
-	request := b.lines.requestAt(at, b.due)
+	shown, until := b.lines.shownAt(at, b.due)
+	if shown.active != 0 {
+		request.Raised, request.Line, request.Since = true, bus.Line(bits.Len32(shown.active)-1), shown.since
+	}
+	request.Until = until
 	if request.Err = b.failure; request.Err == nil {
 		request.Err = b.output.err
 	}
@@ -113,7 +118,7 @@ func (b *Board) Sleep(at bus.Cycle) bus.Request {
 // Idle is for a core that spins without an access. It gives the reason if no
 // interrupt can ever come and no transfer is under way, and nil otherwise.
 func (b *Board) Idle(now bus.Cycle) error {
-	if b.due != bus.Never || b.lines.active() != 0 || b.lines.requestAt(now, b.due).Raised {
+	if shown, until := b.lines.shownAt(now, b.due); shown.active != 0 || until != bus.Never {
 		return nil
 	}
 	return b.deadlock("no interrupt can come")
@@ -121,6 +126,13 @@ func (b *Board) Idle(now bus.Cycle) error {
 
 // advance lets the devices act in every cycle up to and including to.
 func (b *Board) advance(to bus.Cycle) {
+	if b.due <= to {
+		b.meetDeadlines(to)
+	}
+	b.now = max(b.now, to)
+}
+
+func (b *Board) meetDeadlines(to bus.Cycle) {
 	for b.due <= to && b.due != bus.Never {
 		b.now = b.due
 		b.catchUpLines()
@@ -138,7 +150,6 @@ func (b *Board) advance(to bus.Cycle) {
 		}
 		b.settle()
 	}
-	b.now = max(b.now, to)
 }
 
 // catchUpLines sets the lines whose sources are not followed while they are masked.

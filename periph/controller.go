@@ -1,8 +1,6 @@
 package periph
 
 import (
-	"math/bits"
-
 	"github.com/pulpemu/pulpemu/bus"
 )
 
@@ -62,26 +60,24 @@ func (c *controller) note(now bus.Cycle) {
 	if last.active == c.active() {
 		return
 	}
-	shown := shownRequest{from: now, since: last.since, active: c.active()}
+	c.newest++
+	shown := c.past(0)
+	shown.from, shown.since, shown.active = now, last.since, c.active()
 	if last.active == 0 {
 		shown.since = now
 	}
-	c.newest++
-	*c.past(0) = shown
 }
 
 // forgetPast keeps a line that has been taken from being shown again.
 func (c *controller) forgetPast() { c.past(0).from = 0 }
 
-func (c *controller) requestAt(at, until bus.Cycle) bus.Request {
+// shownAt gives what the core sees in a cycle, and brings until forward to the next change.
+func (c *controller) shownAt(at, until bus.Cycle) (*shownRequest, bus.Cycle) {
 	shown := c.past(0)
 	for age := uint8(1); shown.from > at && int(age) < len(c.shown); age++ {
 		until, shown = shown.from, c.past(age)
 	}
-	if shown.active == 0 {
-		return bus.Request{Until: until}
-	}
-	return bus.Request{Raised: true, Line: bus.Line(bits.Len32(shown.active) - 1), Since: shown.since, Until: until}
+	return shown, until
 }
 
 func (b *Board) acknowledge(line bus.Line) {

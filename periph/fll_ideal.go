@@ -48,8 +48,10 @@ func (k *idealClocks) edge(n uint64) bus.Cycle {
 		return 0
 	}
 	hz := k.hz[coreFLL]
-	cycles, _ := mulAddDiv(n-k.edges-1, hz, hz-k.phase+edgesPerSecond-1, edgesPerSecond)
-	return later(k.cycle, bus.Cycle(cycles))
+	// Whole seconds are split off so that no product overflows and no division is slow.
+	seconds, edges := (n-k.edges-1)/edgesPerSecond, (n-k.edges-1)%edgesPerSecond
+	rest := ((edges+1)*hz - k.phase + edgesPerSecond - 1) / edgesPerSecond
+	return later(k.cycle, bus.Cycle(mulAdd(seconds, hz, rest)))
 }
 
 // The reference starts low, so the odd edges rise.

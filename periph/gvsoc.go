@@ -11,7 +11,6 @@ import (
 func NewGVSoC(cfg Config) *Board {
 	b := newBoard(cfg, rules{
 		decode:     decodeGVSoC,
-		access:     (*Board).accessGVSoC,
 		fetch:      fetchGVSoC,
 		aliasSize:  32 << 10,
 		deviceWait: 8,
@@ -82,41 +81,43 @@ func decodeGVSoC(addr bus.Addr) place {
 	return place{target: unmapped}
 }
 
-func (b *Board) accessGVSoC(a bus.Access, p place) bus.Reply {
-	reply := bus.Reply{Wait: b.rules.deviceWait}
+func (b *Board) accessGVSoC(a *bus.Access, reply *bus.Reply) {
+	p := decodeGVSoC(a.Addr)
 	switch p.target {
 	case unmapped, hole:
-		return bus.Reply{Err: fmt.Errorf("%s is unmapped: GVSoC would stall for good", describe(a))}
+		reply.Err = fmt.Errorf("%s is unmapped: GVSoC would stall for good", describe(a))
+		return
 	case advancedTimer:
-		return bus.Reply{Err: fmt.Errorf("%s is unmapped: GVSoC has no advanced timer, and would stall for good", describe(a))}
+		reply.Err = fmt.Errorf("%s is unmapped: GVSoC has no advanced timer, and would stall for good", describe(a))
+		return
 	case stdout:
-		return b.accessStdout(a, reply)
+		b.accessStdout(a)
+		return
 	case interrupts, uartChannel:
 		if a.Size != 4 {
-			return bus.Reply{Err: b.refusal(a, p)}
+			reply.Err = refusal(a, p)
+			return
 		}
 	case clusterL1:
 		reply.Wait = l1Wait
 	}
 
 	b.advance(a.At)
-	p.offset &^= 3
 	if p.target == flls {
 		reply.Wait, reply.Frozen = fllWait, b.awaitReferenceEdge()
 	}
-	lane := 8 * (uint32(a.Addr) % 4)
 	if !a.Write {
-		word, err := b.load(a, p)
-		reply.Value, reply.Err = lowBytes(word>>lane, a.Size), err
-		return reply
+		b.load(a, p, reply)
+		return
 	}
 	word := a.Value
 	if a.Size != 4 {
-		old, _ := b.read(p)
+		old, _ := b.read(place{p.target, p.offset &^ 3})
+		lane := 8 * (p.offset % 4)
 		written := lowBytes(^uint32(0), a.Size) << lane
 		word = old&^written | a.Value<<lane&written
 	}
-	return b.store(a, p, word, reply)
+	b.store(a, p, word, reply)
 }
 
 // awaitReferenceEdge holds the core's clock until the next rising edge, at

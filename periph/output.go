@@ -30,12 +30,11 @@ type output struct {
 	err     error
 }
 
-func (b *Board) accessStdout(a bus.Access, reply bus.Reply) bus.Reply {
+func (b *Board) accessStdout(a *bus.Access) {
 	if a.Write {
 		b.advance(a.At)
 		b.emit(toStdout, byte(a.Value))
 	}
-	return reply
 }
 
 // Print writes to the console as the stdout device does.

@@ -16,7 +16,6 @@ func NewRTL(cfg Config) *Board {
 	}
 	b := newBoard(cfg, rules{
 		decode:     decodeRTL,
-		access:     (*Board).accessRTL,
 		fetch:      fetchRTL,
 		aliasSize:  cfg.RAM.Size(),
 		deviceWait: 1,
@@ -89,45 +88,45 @@ func decodeRTL(addr bus.Addr) place {
 	return place{target: unmapped}
 }
 
-func (b *Board) accessRTL(a bus.Access, p place) bus.Reply {
-	reply := bus.Reply{Wait: b.rules.deviceWait}
-	lane := 8 * (uint32(a.Addr) % 4)
+func (b *Board) accessRTL(a *bus.Access, reply *bus.Reply) {
+	p, lane := decodeRTL(a.Addr), 8*(uint32(a.Addr)%4)
 	switch p.target {
 	case hole:
-		return bus.Reply{Err: fmt.Errorf("%s would hang the chip: no device answers there", describe(a))}
+		reply.Err = fmt.Errorf("%s would hang the chip: no device answers there", describe(a))
 	case clusterPort:
-		return bus.Reply{Err: fmt.Errorf("%s would hang the chip: the cluster port has no cluster behind it", describe(a))}
+		reply.Err = fmt.Errorf("%s would hang the chip: the cluster port has no cluster behind it", describe(a))
 	case bootROM:
-		return bus.Reply{}
+		reply.Wait = 0
 	case unmapped:
 		b.warnUnmapped(a)
 		if a.Write {
-			return bus.Reply{}
+			reply.Wait = 0
+		} else {
+			reply.Value = lowBytes(busErrorWord>>lane, a.Size)
 		}
-		reply.Value = lowBytes(busErrorWord>>lane, a.Size)
-		return reply
 	case stdout:
 		reply.Wait++
-		return b.accessStdout(a, reply)
+		b.accessStdout(a)
 	case flls:
 		reply.Wait += 3 // a four-phase handshake, acknowledged at once
-	case timers:
-		if lane != 0 { // the timer decodes the low address bits too
-			return reply
+		b.accessRegisterRTL(a, p, reply)
+	default:
+		if p.target != timers || lane == 0 { // the timer decodes the low address bits too
+			b.accessRegisterRTL(a, p, reply)
 		}
 	}
+}
 
-	p.offset &^= 3
+func (b *Board) accessRegisterRTL(a *bus.Access, p place, reply *bus.Reply) {
 	answer := a.At + 1 + reply.Wait
 	if !a.Write {
 		b.advance(answer)
-		word, err := b.load(a, p)
-		reply.Value, reply.Err = lowBytes(word>>lane, a.Size), err
-		return reply
+		b.load(a, p, reply)
+		return
 	}
 	// Devices ignore byte enables and take the data bus as the core drives it.
 	b.advance(answer + b.rules.writeDelay)
-	return b.store(a, p, bits.RotateLeft32(a.Value, int(lane)), reply)
+	b.store(a, p, bits.RotateLeft32(a.Value, 8*int(a.Addr%4)), reply)
 }
 
 func fetchRTL(addr bus.Addr) (uint16, error) {

@@ -5,8 +5,6 @@ import "github.com/pulpemu/pulpemu/bus"
 // rules is what sets one model's devices apart from the other's.
 type rules struct {
 	decode func(bus.Addr) place
-	// access times a load or store and carries it out.
-	access func(*Board, bus.Access, place) bus.Reply
 	fetch  func(bus.Addr) (uint16, error)
 	// aliasSize is how much of the address space from 0 repeats L2.
 	aliasSize  uint32
@@ -15,8 +13,8 @@ type rules struct {
 	writeDelay bus.Cycle
 	// edgeDelay is how long a reference edge takes to reach the devices.
 	edgeDelay bus.Cycle
-	// refuses says that a device ends the run at an access that it does not
-	// expect. Otherwise it reads 0 and ignores the write.
+	// refuses selects GVSoC's bus, on which an access that a device does not
+	// expect ends the run. On the chip's it reads 0 or is ignored.
 	refuses bool
 
 	// levelMatch makes a timer match a level that lasts a cycle at least, not an instant.

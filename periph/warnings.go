@@ -24,7 +24,7 @@ func (b *Board) warn(pc bus.Addr, text string) {
 	}
 }
 
-func (b *Board) warnUnmapped(a bus.Access) {
+func (b *Board) warnUnmapped(a *bus.Access) {
 	w := &b.warnings
 	if len(w.unmapped) > mostUnmappedWarnings {
 		return

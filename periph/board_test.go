@@ -1,0 +1,241 @@
+package periph
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pulpemu/pulpemu/bus"
+)
+
+func oneOf[T any](random *rand.Rand, choices ...T) T { return choices[random.IntN(len(choices))] }
+
+// plausibleAccess keeps to values that make the devices work, and work together.
+func plausibleAccess(random *rand.Rand) bus.Access {
+	half := bus.Addr(4 * random.IntN(2))
+	direction := bus.Addr(channelBlock * random.IntN(2))
+	lines := random.Uint32() & (3<<lineTimerLow | 1<<lineGPIO | 1<<lineEvents | 1<<lineOverflow | random.Uint32()&(1<<lineReference))
+	type store struct {
+		addr  bus.Addr
+		value uint32
+	}
+	s := oneOf(random,
+		store{timerBase + timerConfig + half, random.Uint32()&0x3FF | oneOf[uint32](random, 0, 1, 1, timerWide)},
+		store{timerBase + timerCount + half, uint32(random.IntN(8) - 4)},
+		store{timerBase + timerCompare + half, oneOf(random, random.Uint32N(4), random.Uint32N(3000))},
+		store{timerBase + oneOf[bus.Addr](random, timerStart, timerReset) + half, 1},
+		store{controllerBase + controllerMask, lines},
+		store{controllerBase + controllerPending, 0},
+		store{controllerBase + controllerPending + clearBits, lines},
+		store{controllerBase + controllerFIFO, 0},
+		store{eventsBase + eventsRaise, random.Uint32() & random.Uint32()},
+		store{eventsBase + oneOf[bus.Addr](random, 0x04, 0x08, 0x14, 0x18), random.Uint32()},
+		store{eventsBase + oneOf[bus.Addr](random, 0x78, eventsSelectLow, eventsSelectHigh), oneOf[uint32](random, 1, 161, 168)},
+		store{gpioBase + bus.Addr(4*random.IntN(gpioRegisters)), random.Uint32()},
+		store{controlBase + controlPadFunction, 0x55555555},
+		store{udmaBase, 1},
+		store{uartBase + uartSetup, random.Uint32N(20)<<16 | random.Uint32N(32) | oneOf[uint32](random, 0, 0x300, 0x300, 0x300)},
+		store{uartBase + direction + channelAddress, uint32(bus.L2Base) + random.Uint32N(64)},
+		store{uartBase + direction + channelSize, random.Uint32N(50)},
+		store{uartBase + direction + channelConfig, oneOf[uint32](random, 16, 16, 16, 17, channelAbort)},
+		store{uartBase + oneOf[bus.Addr](random, uartStatus, uartValid, uartData), 0},
+		store{stdoutPort, random.Uint32()},
+	)
+	if random.IntN(100) == 0 {
+		s = store{fllBase + 4 + 4*half, oneOf[uint32](random, 0xC54C05F5, 0xC8000BB8, 0x0D900000, 0x84000300)}
+	}
+	return bus.Access{Addr: s.addr, Size: 4, Write: random.IntN(3) > 0, Value: s.value}
+}
+
+// act does one random thing, and describes all that the guest could see of it.
+func (r *rig) act(random *rand.Rand, meddle func(until bus.Cycle)) string {
+	until := r.cycle + oneOf(random, 0, 1, bus.Cycle(random.IntN(40)), bus.Cycle(random.IntN(5000)))
+	meddle(until)
+	r.cycle = until
+	if random.IntN(4) > 0 {
+		a := plausibleAccess(random)
+		return fmt.Sprintf("%+v: %+v", a, r.try(a))
+	}
+	request := r.Poll(r.cycle)
+	if request.Raised {
+		r.Acknowledge(request.Line, r.cycle)
+		r.cycle += 2
+	}
+	return fmt.Sprint(r.cycle, request.Raised, request.Line, request.Since, request.Err, r.TimeAt(r.cycle), r.l2[:128])
+}
+
+func newBusyRig(t *testing.T, m model) *rig {
+	r := newRig(t, m)
+	r.link.input = bytes.Repeat([]byte("some input, "), 40)
+	r.openUART(3, eightBitsBothWays)
+	r.set(uartBase+uartReceive, uint32(bus.L2Base))
+	r.set(uartBase+uartTransmit, uint32(bus.L2Base))
+	return r
+}
+
+func TestPollsPeeksAndSnapshotsChangeNothing(t *testing.T) {
+	eachModel(t, func(t *testing.T, m model) {
+		echoed := 0
+		for seed := range uint64(60) {
+			plain, watched := newBusyRig(t, m), newBusyRig(t, m)
+			watched.link.slowEvery = 3
+			extra := rand.New(rand.NewPCG(seed, 2))
+			meddle := func(until bus.Cycle) {
+				for at := watched.cycle; at < until; at += 1 + bus.Cycle(extra.IntN(int(until-at))) {
+					watched.Peek(plausibleAccess(extra).Addr, at)
+					watched.Poll(at)
+					watched.Restore(watched.Snapshot())
+				}
+			}
+			one, other := rand.New(rand.NewPCG(seed, 1)), rand.New(rand.NewPCG(seed, 1))
+			for step := range 400 {
+				require.Equal(t, plain.act(one, func(bus.Cycle) {}), watched.act(other, meddle), "seed %d, step %d", seed, step)
+			}
+			for _, r := range []*rig{plain, watched} {
+				r.Poll(r.cycle)
+				require.NoError(t, r.Flush())
+			}
+			require.Equal(t, plain.link.String(), watched.link.String())
+			echoed += plain.link.Len()
+		}
+		assert.Greater(t, echoed, 1000, "the sequences should keep the UART busy")
+	})
+}
+
+func TestReplayRepeatsLiveInputAndNoOutput(t *testing.T) {
+	eachModel(t, func(t *testing.T, m model) {
+		for seed := range uint64(30) {
+			r := newBusyRig(t, m)
+			r.link.live, r.link.slowEvery = true, 23
+			state, cycle, l2 := r.Snapshot(), r.cycle, bytes.Clone(r.l2)
+			run := func() (seen []string) {
+				random := rand.New(rand.NewPCG(seed, 1))
+				for range 400 {
+					seen = append(seen, r.act(random, func(bus.Cycle) {}))
+				}
+				require.NoError(t, r.Flush())
+				return append(seen, r.stdout.String(), r.link.String(), fmt.Sprint(r.link.asks))
+			}
+			first := run()
+			r.Restore(state)
+			r.cycle = cycle
+			copy(r.l2, l2)
+			require.Equal(t, first, run(), "seed %d", seed)
+		}
+	})
+}
+
+func TestNothingChangesBeforeUntil(t *testing.T) {
+	eachModel(t, func(t *testing.T, m model) {
+		for seed := range uint64(20) {
+			r := newBusyRig(t, m)
+			check := func(until bus.Cycle) {
+				for at := r.cycle; at < until; {
+					promise := r.Poll(at)
+					require.Greater(t, promise.Until, at)
+					if at = promise.Until; at > until {
+						break
+					}
+					// Reading PENDING makes every lazy source catch up.
+					pending, _ := r.Peek(controllerBase+controllerPending, at-1)
+					require.Equal(t, r.lines.active(), pending&r.lines.mask, "seed %d", seed)
+				}
+			}
+			random := rand.New(rand.NewPCG(seed, 3))
+			for range 300 {
+				r.act(random, check)
+			}
+		}
+	})
+}
+
+func TestWildAccessesNeitherPanicNorHang(t *testing.T) {
+	bases := []bus.Addr{
+		0x10000000, 0x1A000000, fllBase, gpioBase, udmaBase, uartBase, uartBase, uartBase, spiBase, udmaBase + 0x880, controlBase,
+		0x1A105000, eventsBase, controllerBase, timerBase, timerBase, stdoutPort, 0x1A110000, 0x1A190800, 0xFFFFF000,
+	}
+	eachModel(t, func(t *testing.T, m model) {
+		for seed := range uint64(100) {
+			r, random := newBusyRig(t, m), rand.New(rand.NewPCG(seed, 4))
+			for range 1000 {
+				a := bus.Access{
+					Addr:  oneOf(random, bases...) + bus.Addr(random.IntN(oneOf(random, 0x10, 0x40, 0x40, 0x100, 0x1000))),
+					Write: random.IntN(4) > 0,
+					Value: oneOf(random, 0, ^uint32(0), random.Uint32(), random.Uint32(), random.Uint32N(256), 1<<random.IntN(32)),
+				}
+				if a.Size = 4 - uint8(a.Addr%4); random.IntN(4) > 0 {
+					a.Addr, a.Size = a.Addr&^3, 4
+				}
+				r.try(a)
+				r.Peek(a.Addr, r.cycle)
+				request := r.Sleep(r.cycle)
+				require.Greater(t, request.Until, r.cycle)
+				if request.Raised {
+					r.Acknowledge(request.Line, r.cycle)
+				}
+				before := r.TimeAt(r.cycle)
+				r.cycle = min(request.Until, r.cycle+1<<random.IntN(44)) + 1
+				require.GreaterOrEqual(t, r.TimeAt(r.cycle), before)
+			}
+			r.Drain()
+		}
+	})
+}
+
+func TestPollJustBeforeTheAnswerSeesTheOldRequest(t *testing.T) {
+	r := newRig(t, NewRTL)
+	r.set(controllerBase+controllerMask, 8)
+	answer := r.cycle + 2
+	r.set(controllerBase+controllerPending+setBits, 8)
+	assert.Equal(t, bus.Request{Until: answer + 1}, r.Poll(answer))
+	assert.Equal(t, bus.Request{Raised: true, Line: 3, Since: answer + 1, Until: bus.Never}, r.Poll(answer+1))
+}
+
+// tickOnce is the board's part in one FreeRTOS tick.
+func (r *rig) tickOnce(until bus.Cycle) bus.Cycle {
+	r.Acknowledge(r.Poll(until).Line, until+2)
+	return r.Poll(until + 300).Until
+}
+
+func newTickingRig(t testing.TB, m model) (r *rig, until bus.Cycle) {
+	r = newRig(t, m)
+	r.closeLoop(coreFLL)
+	r.closeLoop(peripheralFLL)
+	r.startTick()
+	return r, r.Poll(r.cycle).Until
+}
+
+func TestTicksAreTheOnlyDeadlinesAndAllocateNothing(t *testing.T) {
+	eachModel(t, func(t *testing.T, m model) {
+		r, until := newTickingRig(t, m)
+		start := r.TimeAt(until)
+		assert.Zero(t, testing.AllocsPerRun(1023, func() { until = r.tickOnce(until) }))
+		assert.InDelta(t, time.Second, r.TimeAt(until)-start, 100)
+	})
+}
+
+func BenchmarkTick(b *testing.B) {
+	for name, m := range map[string]model{"rtl": NewRTL, "gvsoc": NewGVSoC} {
+		b.Run(name, func(b *testing.B) {
+			r, until := newTickingRig(b, m)
+			for b.Loop() {
+				until = r.tickOnce(until)
+			}
+		})
+	}
+}
+
+func BenchmarkPolledRegister(b *testing.B) {
+	r := newRig(b, NewRTL)
+	r.openUART(433, eightBitsBothWays)
+	for b.Loop() {
+		r.Access(bus.Access{Addr: uartBase + uartStatus, Size: 4, At: r.cycle})
+		r.cycle += 6
+		r.Poll(r.cycle)
+	}
+}

@@ -1,0 +1,150 @@
+package periph
+
+import (
+	"bytes"
+	"io"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/pulpemu/pulpemu/bus"
+)
+
+const (
+	fllBase        bus.Addr = 0x1A100000
+	gpioBase       bus.Addr = 0x1A101000
+	udmaBase       bus.Addr = 0x1A102000
+	uartBase       bus.Addr = 0x1A102080
+	spiBase        bus.Addr = 0x1A102100
+	controlBase    bus.Addr = 0x1A104000
+	eventsBase     bus.Addr = 0x1A106000
+	controllerBase bus.Addr = 0x1A109800
+	timerBase      bus.Addr = 0x1A10B000
+	stdoutPort     bus.Addr = 0x1A10FF80
+
+	eightBitsBothWays = setupTransmit | setupReceive | 6
+)
+
+type model func(Config) *Board
+
+func eachModel(t *testing.T, test func(*testing.T, model)) {
+	t.Run("rtl", func(t *testing.T) { test(t, NewRTL) })
+	t.Run("gvsoc", func(t *testing.T) { test(t, NewGVSoC) })
+}
+
+// fakeLink gives its input at once, except that every slowEvery-th call finds none.
+type fakeLink struct {
+	bytes.Buffer
+	input           []byte
+	open, live      bool
+	slowEvery, asks int
+	waited          time.Duration
+}
+
+func (l *fakeLink) Scripted() bool { return !l.live }
+
+func (l *fakeLink) Receive(patience time.Duration, _ <-chan struct{}) (byte, error) {
+	l.asks++
+	switch {
+	case len(l.input) == 0 && !l.open:
+		return 0, io.EOF
+	case len(l.input) == 0:
+		l.waited += patience
+		return 0, ErrNoInput
+	case l.slowEvery != 0 && l.asks%l.slowEvery == 0 && (l.live || patience == 0):
+		return 0, ErrNoInput
+	}
+	b := l.input[0]
+	l.input = l.input[1:]
+	return b, nil
+}
+
+// rig stands in for the core.
+type rig struct {
+	*Board
+	t      testing.TB
+	l2     []byte
+	cycle  bus.Cycle
+	pc     bus.Addr
+	link   fakeLink
+	stdout bytes.Buffer
+	said   []string
+}
+
+func newRig(t testing.TB, m model) *rig {
+	r := &rig{t: t, l2: make([]byte, 512<<10), pc: 0x1C008080}
+	r.Board = m(Config{
+		RAM: bus.NewRAM(r.l2, nil), Stdout: &r.stdout, UART: &r.link,
+		Warn: func(_ bus.Addr, text string) { r.said = append(r.said, text) },
+	})
+	return r
+}
+
+func (r *rig) try(a bus.Access) bus.Reply {
+	a.At, a.PC = r.cycle, r.pc
+	reply := r.Access(a)
+	r.cycle += 2 + reply.Wait + reply.Frozen
+	return reply
+}
+
+func (r *rig) get(addr bus.Addr) uint32 {
+	reply := r.try(bus.Access{Addr: addr, Size: 4})
+	require.NoError(r.t, reply.Err)
+	return reply.Value
+}
+
+func (r *rig) set(addr bus.Addr, value uint32) {
+	require.NoError(r.t, r.try(bus.Access{Addr: addr, Size: 4, Write: true, Value: value}).Err)
+}
+
+// sleep is wfi.
+func (r *rig) sleep() bus.Request {
+	for {
+		request := r.Sleep(r.cycle)
+		if request.Raised || request.Err != nil {
+			return request
+		}
+		r.cycle = request.Until
+	}
+}
+
+func (r *rig) pass(cycles bus.Cycle) {
+	r.cycle += cycles
+	require.NoError(r.t, r.Poll(r.cycle).Err)
+}
+
+// closeLoop sets an FLL up as pulp-freertos does.
+func (r *rig) closeLoop(fll bus.Addr) {
+	base := fllBase + 16*fll
+	r.set(base+8, 0x00501909)
+	r.set(base+12, 332<<16)
+	r.set(base+4, r.get(base+4)|fllClosedLoop|fllGated)
+}
+
+func (r *rig) startTick() {
+	r.set(timerBase+timerCompare, 32)
+	r.set(timerBase+timerConfig, timerOn|timerClear|timerInterrupt|timerWrap|timerReference)
+	r.set(controllerBase+controllerMask, 1<<lineTimerLow)
+}
+
+func (r *rig) openUART(divider, setup uint32) {
+	r.set(udmaBase, 1)
+	r.set(uartBase+uartSetup, divider<<16|setup)
+	r.set(eventsBase+eventsMasks, ^uint32(3))
+	r.set(controllerBase+controllerMask, 1<<lineEvents)
+}
+
+func (r *rig) startTransfer(channel bus.Addr, offset, size uint32) {
+	r.set(uartBase+channel+channelAddress, uint32(bus.L2Base)+offset)
+	r.set(uartBase+channel+channelSize, size)
+	r.set(uartBase+channel+channelConfig, channelEnable)
+}
+
+// awaitEvent sleeps until an event and takes it, as an interrupt handler would.
+func (r *rig) awaitEvent() event {
+	require.NoError(r.t, r.sleep().Err)
+	r.Acknowledge(lineEvents, r.cycle)
+	r.cycle++
+	return event(r.get(controllerBase + controllerFIFO))
+}
