@@ -9,30 +9,47 @@ import (
 type Accounting struct {
 	Tasks []Account `json:"tasks"`
 	// Startup is all that came before the first task.
-	Startup    Usage     `json:"startup"`
+	Startup Usage `json:"startup"`
+	// Interrupts is all trap handlers, yields included. Handlers divides it by cause.
 	Interrupts Usage     `json:"interrupts"`
+	Handlers   []Handler `json:"handlers,omitempty"`
 	Idle       Usage     `json:"idle"`
 	Schedule   *Schedule `json:"schedule,omitempty"`
 }
 
+// Handler is the traps of one cause.
+type Handler struct {
+	Name    string `json:"name"`
+	Entries uint64 `json:"entries"`
+	Usage
+}
+
 // Usage is a share of the machine's totals.
 type Usage struct {
-	Cycles   uint64   `json:"cycles"`
-	Counters Counters `json:"counters"`
+	Cycles      uint64   `json:"cycles"`
+	Nanoseconds int64    `json:"nanoseconds"`
+	Counters    Counters `json:"counters"`
 }
 
 // Account is the life of one task. What has not happened is nil.
 type Account struct {
-	Name     string  `json:"name"`
-	Created  uint64  `json:"created"`
-	FirstRun *uint64 `json:"first_run"`
-	Finished *uint64 `json:"finished"`
+	Name     string `json:"name"`
+	Priority uint32 `json:"priority"`
+	// Instances is above 1 where finished tasks of one name share an account.
+	Instances uint64  `json:"instances"`
+	Created   uint64  `json:"created"`
+	FirstRun  *uint64 `json:"first_run"`
+	Finished  *uint64 `json:"finished"`
 	// Turnaround is in the kernel's ticks, counted from the tick Start.
 	Turnaround *Ticks `json:"turnaround"`
 	Start      Ticks  `json:"start"`
-	Waiting    uint64 `json:"waiting"`
-	Switches   uint64 `json:"switches"`
+	// Waiting is the time ready but not running, and Blocked that not ready.
+	Waiting  uint64 `json:"waiting"`
+	Blocked  uint64 `json:"blocked"`
+	Switches uint64 `json:"switches"`
 	Usage
+	// Interrupted is the part of Interrupts in which it was the current task.
+	Interrupted Usage `json:"interrupted"`
 }
 
 // Schedule says who ran when, in a size that does not grow with the run: time
