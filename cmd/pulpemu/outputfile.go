@@ -27,18 +27,26 @@ type outputFile struct {
 // createOutput opens the file that a flag, such as "--json", names. It refuses
 // to overwrite one of the inputs. Defer Discard, and call Close when all is written.
 func createOutput(flag, path string, inputs ...string) (*outputFile, error) {
+	if err := checkNotInUse(flag, path, inputs...); err != nil {
+		return nil, err
+	}
 	existing, err := os.Stat(path)
 	created := errors.Is(err, fs.ErrNotExist)
-	for _, input := range inputs {
-		if info, err := os.Stat(input); err == nil && info.Mode().IsRegular() && os.SameFile(info, existing) {
-			return nil, fmt.Errorf("%s: %s is also in use as another file of this command", flag, path)
-		}
-	}
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", flag, writeError(path, err))
 	}
 	return &outputFile{file: file, created: created, regular: created || existing != nil && existing.Mode().IsRegular()}, nil
+}
+
+func checkNotInUse(flag, path string, others ...string) error {
+	target, _ := os.Stat(path)
+	for _, other := range others {
+		if info, err := os.Stat(other); err == nil && info.Mode().IsRegular() && os.SameFile(info, target) {
+			return fmt.Errorf("%s: %s is already in use as another file of this command", flag, path)
+		}
+	}
+	return nil
 }
 
 func writeError(name string, err error) error {
