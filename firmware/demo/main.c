@@ -21,7 +21,8 @@ static const struct experiment_benchmark benchmarks[] = {
 
 void vApplicationIdleHook(void)
 {
-	board_exit(experiment_status());
+	if (experiment_finished())
+		board_exit(experiment_status());
 }
 
 int main(void)

@@ -14,6 +14,7 @@
 volatile uint32_t experiment_use_case = 1, experiment_n = 1;
 
 static enum experiment_status status = EXPERIMENT_NOT_STARTED;
+static volatile uint32_t unfinished;
 
 /* Rounded up, so that a small N leaves no benchmark out. */
 static uint64_t count_calls(const struct experiment_benchmark *benchmark)
@@ -52,6 +53,7 @@ static void benchmark_task(void *argument)
 #if configUSE_PCER_SCHEDULING_POLICY
 	pcer_print_task(NULL, benchmark->name);
 #endif
+	unfinished--;
 	(void)xTaskResumeAll();
 	vTaskDelete(NULL);
 }
@@ -83,8 +85,14 @@ bool experiment_create_tasks(const struct experiment_benchmark *table, size_t co
 	}
 	if (created == 0)
 		return refuse("no benchmark is in use case ", use_case);
+	unfinished = created;
 	status = EXPERIMENT_PASSED;
 	return true;
+}
+
+bool experiment_finished(void)
+{
+	return unfinished == 0;
 }
 
 enum experiment_status experiment_status(void)

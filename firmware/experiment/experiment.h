@@ -1,7 +1,7 @@
 /*
  * The PCER experiment. Each benchmark of the chosen use case becomes a task of
  * one priority that calls it N * factor times, prints its turnaround in ticks
- * and its counters, and deletes itself. The run is over when the idle task runs.
+ * and its counters, and deletes itself. The idle task then ends the run.
  */
 #ifndef EXPERIMENT_H
 #define EXPERIMENT_H
@@ -37,7 +37,8 @@ enum experiment_status { EXPERIMENT_PASSED, EXPERIMENT_WRONG_RESULT, EXPERIMENT_
 /* Call it before vTaskStartScheduler; the table must outlive the run. On false it has printed why. */
 bool experiment_create_tasks(const struct experiment_benchmark *table, size_t count);
 
-/* An exit status, for the idle hook. */
+/* For the idle hook: whether every task has finished, and then the exit status. */
+bool experiment_finished(void);
 enum experiment_status experiment_status(void);
 
 #ifdef __cplusplus

@@ -15,8 +15,11 @@
 #define configMINIMAL_STACK_SIZE 256
 #endif
 
+#if !defined(configPCER_WRITE) && !defined(__ASSEMBLER__)
 #include "board.h"
-#define configPCER_WRITE(text, length) console_write(text, length)
+#define configPCER_WRITE console_write
+#endif
+
 #include "pcer_freertos.h"
 
 #endif

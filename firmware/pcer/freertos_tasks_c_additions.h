@@ -25,6 +25,7 @@ static struct {
 	struct pcer_scheduler scheduler;
 	TCB_t *outgoing;
 	uint32_t ticks_uncollected;
+	bool needs_instructions; /* counted for the policy, even if the application has the event off */
 	bool slice_ended_late; /* while the scheduler was suspended, so that the switch will look like a yield */
 } pcer_state;
 
@@ -33,11 +34,6 @@ static struct pcer_task *pcer_record(TCB_t *task)
 	return (struct pcer_task *)((char *)task + PCER_RECORD_OFFSET);
 }
 
-/* vPerfSetAllCounters fills the counters of events that are off too. INSTR is for PCER_LOWEST_RATE. */
-#define PCER_DROP_IF_OFF(event) \
-	if (!PCRs_STATE_CSR_PCER_##event && PCER_EVENT_##event != PCER_EVENT_INSTR) \
-		counts[PCER_EVENT_##event] = 0;
-
 /* Stops the counters and charges them to the running task. */
 static void pcer_collect(void)
 {
@@ -45,17 +41,17 @@ static void pcer_collect(void)
 
 	vPerfStopCounting();
 	vPerfReadAllValues(counts);
-	PCER_EACH_EVENT(PCER_DROP_IF_OFF)
+	if (pcer_state.needs_instructions)
+		PCER_READ_COUNTER(PCER_EVENT_INSTR, counts[PCER_EVENT_INSTR]);
 	if (pxCurrentTCB != PCER_IDLE_TASK)
 		pcer_charge(&pcer_state.scheduler, pcer_record(pxCurrentTCB), counts);
 }
 
 static void pcer_restart_counters(void)
 {
-	uint32_t needed = pcer_policy == PCER_LOWEST_RATE ? UINT32_C(1) << PCER_EVENT_INSTR : 0;
-
+	pcer_state.needs_instructions = pcer_policy == PCER_LOWEST_RATE;
 	pcer_state.ticks_uncollected = 0;
-	PCER_WRITE_CSR(PCER_CSR_PCER, PCER_SELECTED_EVENTS | needed);
+	PCER_WRITE_CSR(PCER_CSR_PCER, PCER_SELECTED_EVENTS | (uint32_t)pcer_state.needs_instructions << PCER_EVENT_INSTR);
 	vPerfResetandStartCounting();
 }
 

@@ -111,13 +111,17 @@ PCER_INLINE void vPerfResetandStartCounting(void)
 	vPerfStartCounting();
 }
 
-#define PCER_READ_COUNTER(event) \
-	__asm__ volatile("csrr %0, %1" : "=r"(values[PCER_EVENT_##event]) : "i"(PCER_CSR_FIRST_COUNTER + PCER_EVENT_##event));
+#define PCER_READ_COUNTER(event, value) \
+	__asm__ volatile("csrr %0, %1" : "=r"(value) : "i"(PCER_CSR_FIRST_COUNTER + (event)))
+#define PCER_READ_IF_ON(event) \
+	values[PCER_EVENT_##event] = 0; \
+	if (PCRs_STATE_CSR_PCER_##event) \
+		PCER_READ_COUNTER(PCER_EVENT_##event, values[PCER_EVENT_##event]);
 
-/* values is indexed by enum pcer_event. Stop counting first, or the reading is counted too. */
+/* Indexed by enum pcer_event, with 0 for events that are off. Stop counting first, or the reading is counted too. */
 PCER_INLINE void vPerfReadAllValues(uint32_t values[PCER_EVENTS])
 {
-	PCER_EACH_EVENT(PCER_READ_COUNTER)
+	PCER_EACH_EVENT(PCER_READ_IF_ON)
 }
 
 /* How many events are configured. */

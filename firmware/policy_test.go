@@ -1,0 +1,84 @@
+package firmware_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pulpemu/pulpemu/soc"
+)
+
+func themes() []theme {
+	slicing := []action{tick, tick, tick, postponedTick, yield}
+	with := func(more ...action) []action { return slices.Concat(slicing, more) }
+	equals := []int{1, 1, 1, 1, 1}
+	mixed := []int{1, 2, 1, 2, 3, 2, 1}
+	return []theme{
+		{"seven equals", []int{1, 1, 1, 1, 1, 1, 1}, slicing, 1, 1000, 0},
+		{"two tasks", []int{1, 1}, with(delay), 1, 1000, 0},
+		{"nothing counted", equals, with(delay), 0, 1, 0},
+		{"ties", equals, slicing, 1, 2, 0},
+		{"weights", equals, slicing, 1, 1000, 9},
+		{"blocking", equals, with(delay, delay, suspend, resume, resume), 1, 50, 0},
+		{"mixed priorities", mixed, with(delay, delay, delay, setPriority), 1, 50, 0},
+		{"inheritance", mixed, with(delay, delay, lock, lock, unlock), 1, 50, 0},
+		{"creation and deletion", equals, with(delay, delay, create, remove), 1, 50, 3},
+		{"totals past 32 bits", equals, with(tick, tick, tick, tick, delay, create, remove), 1, math.MaxUint32, 0},
+		{"costs past 64 bits", equals, with(tick, tick, delay, create, remove), 1 << 20, 256, math.MaxUint32},
+		{"everything", mixed, with(delay, delay, suspend, resume, setPriority, lock, unlock, create, remove), 1, 3, 2},
+	}
+}
+
+func TestPoliciesFollowTheirRules(t *testing.T) {
+	t.Parallel()
+	image := buildScript(t, moduleOn)
+	for p := range policyCount {
+		for _, th := range themes() {
+			t.Run(p.String()+"/"+th.name, func(t *testing.T) {
+				for seed, model := range models() {
+					s, predicted := th.compose(p, uint64(seed))
+					require.Equal(t, predicted, s.perform(t, image, model, s.settings()...), "seed %d", seed)
+				}
+			})
+		}
+	}
+}
+
+func TestSwitchedOffItLeavesTheStockOrder(t *testing.T) {
+	t.Parallel()
+	image := buildScript(t, "-DportasmSKIP_ADDITIONAL_REGISTERS")
+	for _, symbol := range image.Symbols() {
+		assert.NotContains(t, symbol.Name, "pcer")
+	}
+	for _, th := range themes() {
+		s, predicted := th.compose(roundRobin, 0)
+		assert.Equal(t, outcome{Order: predicted.Order}, s.perform(t, image, soc.RTL), th.name)
+	}
+}
+
+// The orders here were worked out from the rules, not by the prediction.
+func TestWorkedExample(t *testing.T) {
+	t.Parallel()
+	image := buildScript(t, moduleOn, "-O0")
+	// The first three slices cost 30, 10 and 20, at rates of 0.3, 1 and 0.5. Later ones cost 8 in 8 instructions.
+	steps := []step{
+		{Action: tick, Counts: events[uint32]{Instr: 100, RVC: 30}},
+		{Action: tick, Counts: events[uint32]{Instr: 10, Jump: 10}},
+		{Action: tick, Counts: events[uint32]{Instr: 40, Branch: 25, Taken: 5}},
+	}
+	steps = append(steps, slices.Repeat([]step{{Action: tick, Counts: events[uint32]{Instr: 8, RVC: 8}}}, 5)...)
+	for p, order := range map[policy]string{
+		roundRobin:      "cabcabcab",
+		lowestCost:      "abcbbcbca",
+		rounds:          "abcbcabca",
+		lowestRate:      "abcaaaaac", // a's rate rises to c's, and c has waited longer
+		adaptive:        "abcbcbcbc",
+		runToCompletion: "aaaaaaaaa",
+	} {
+		s := script{rules: defaultRules(p), priorities: []int{1, 1, 1}, steps: steps}
+		assert.Equal(t, order, s.perform(t, image, soc.RTL, s.settings()...).Order, "%v", p)
+	}
+}
