@@ -83,8 +83,12 @@ func (b *Board) powerOn() *Board {
 
 // Poll implements bus.Platform.
 func (b *Board) Poll(at bus.Cycle) (request bus.Request) {
+	at += b.rules.pollLead
 	b.advance(at)
 	shown, until := b.lines.shownAt(at, b.due)
+	if until != bus.Never {
+		until -= b.rules.pollLead
+	}
 	if shown.active != 0 {
 		request.Raised, request.Line, request.Since = true, bus.Line(bits.Len32(shown.active)-1), shown.since
 	}
@@ -105,20 +109,33 @@ func (b *Board) Acknowledge(line bus.Line, at bus.Cycle) {
 }
 
 // Sleep implements bus.Platform.
-func (b *Board) Sleep(at bus.Cycle) bus.Request {
-	b.input.awaited = b.uart.tx.due() == neverTick && b.dueBesidesUART() == bus.Never
-	request := b.Poll(at)
+func (b *Board) Sleep(at bus.Cycle) (request bus.Request) {
+	b.input.awaited = b.uart.due != bus.Never && b.uart.tx.due() == neverTick && b.dueBesidesUART() == bus.Never
+	request = b.Poll(at)
 	b.input.awaited = false
-	if request.Err == nil && !request.Raised && request.Until == bus.Never {
+	switch {
+	case request.Err != nil:
+	case request.Raised && request.Since > at && b.lines.active()&^b.referenceLines() == 0:
+		// An edge pre-empts the instruction of its cycle, but is too late to start one in it.
+		request.Raised, request.Until = false, request.Since
+	case !request.Raised && request.Until == bus.Never:
 		request.Err = b.deadlock("the core sleeps and nothing can wake it")
 	}
 	return request
 }
 
+// referenceLines are those that, as things are set up, rise with a reference edge.
+func (b *Board) referenceLines() uint32 {
+	return 1<<lineReference |
+		flag(b.timer.half[0].config&timerReference != 0, 1<<lineTimerLow) |
+		flag(b.timer.half[1].config&timerReference != 0, 1<<lineTimerHigh) |
+		flag(b.lines.queued > 0 && b.lines.fifo[0] == b.rules.referenceEvent, 1<<lineEvents)
+}
+
 // Idle is for a core that spins without an access. It gives the reason if no
 // interrupt can ever come and no transfer is under way, and nil otherwise.
 func (b *Board) Idle(now bus.Cycle) error {
-	if shown, until := b.lines.shownAt(now, b.due); shown.active != 0 || until != bus.Never {
+	if shown, until := b.lines.shownAt(now+b.rules.pollLead, b.due); shown.active != 0 || until != bus.Never {
 		return nil
 	}
 	return b.deadlock("no interrupt can come")

@@ -61,7 +61,7 @@ func (r *rig) act(random *rand.Rand, meddle func(until bus.Cycle)) string {
 		a := plausibleAccess(random)
 		return fmt.Sprintf("%+v: %+v", a, r.try(a))
 	}
-	request := r.Poll(r.cycle)
+	request := r.poll()
 	if request.Raised {
 		r.Acknowledge(request.Line, r.cycle)
 		r.cycle += 2
@@ -138,11 +138,11 @@ func TestNothingChangesBeforeUntil(t *testing.T) {
 				for at := r.cycle; at < until; {
 					promise := r.Poll(at)
 					require.Greater(t, promise.Until, at)
-					if at = promise.Until; at > until {
+					if at = promise.Until; at >= until {
 						break
 					}
 					// Reading PENDING makes every lazy source catch up.
-					pending, _ := r.Peek(controllerBase+controllerPending, at-1)
+					pending, _ := r.Peek(controllerBase+controllerPending, at-1+r.rules.pollLead)
 					require.Equal(t, r.lines.active(), pending&r.lines.mask, "seed %d", seed)
 				}
 			}

@@ -48,8 +48,9 @@ type clocks interface {
 	risingEdges(c bus.Cycle) uint64
 	// edgeAfter is the first cycle after c with an edge, rising or falling.
 	edgeAfter(c bus.Cycle) bus.Cycle
-	// tickAt and cycleOf give the first period of the other clock that starts no earlier.
+	// tickAt is the first tick that starts no earlier than a cycle.
 	tickAt(c bus.Cycle) tick
+	// cycleOf is the first cycle in which the core sees what happens in a tick.
 	cycleOf(t tick) bus.Cycle
 	timeAt(c bus.Cycle) time.Duration
 	cycleAt(t time.Duration) bus.Cycle

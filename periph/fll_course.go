@@ -1,10 +1,6 @@
 package periph
 
-import (
-	"time"
-
-	"github.com/pulpemu/pulpemu/bus"
-)
+import "github.com/pulpemu/pulpemu/bus"
 
 const (
 	// referencePeriod is in picoseconds, as GVSoC rounds it.
@@ -114,14 +110,8 @@ func (c *course) firstCycleFrom(edge, picoseconds uint64) uint64 {
 	return min(start+p.cyclesBefore(picoseconds), uint64(bus.Never))
 }
 
-// convert gives the first cycle of another course that starts no earlier than one of this.
-func (c *course) convert(cycle uint64, other *course) uint64 {
+// startOf gives the edge before a cycle, and the time from there.
+func (c *course) startOf(cycle uint64) (edge, picoseconds uint64) {
 	p, edge, into := c.find(cycle)
-	return other.firstCycleFrom(edge, into*p.picoseconds)
-}
-
-func (c *course) timeAt(cycle uint64) time.Duration {
-	p, edge, into := c.find(cycle)
-	n, _ := mulAddDiv(edge, referencePeriod, into*p.picoseconds, 1000)
-	return nanoseconds(n)
+	return edge, into * p.picoseconds
 }

@@ -42,17 +42,22 @@ func (k *loopedClocks) edgeAfter(c bus.Cycle) bus.Cycle {
 }
 
 func (k *loopedClocks) tickAt(c bus.Cycle) tick {
-	return tick(k.courses[coreFLL].convert(uint64(c), k.courses[peripheralFLL]))
+	return tick(k.courses[peripheralFLL].firstCycleFrom(k.courses[coreFLL].startOf(uint64(c))))
 }
 
 func (k *loopedClocks) cycleOf(t tick) bus.Cycle {
 	if bus.Cycle(t) >= k.courses[peripheralFLL].haltsAt() {
 		return bus.Never
 	}
-	return bus.Cycle(k.courses[peripheralFLL].convert(uint64(t), k.courses[coreFLL]))
+	edge, picoseconds := k.courses[peripheralFLL].startOf(uint64(t))
+	return bus.Cycle(k.courses[coreFLL].firstCycleFrom(edge, picoseconds+1))
 }
 
-func (k *loopedClocks) timeAt(c bus.Cycle) time.Duration { return k.courses[coreFLL].timeAt(uint64(c)) }
+func (k *loopedClocks) timeAt(c bus.Cycle) time.Duration {
+	edge, picoseconds := k.courses[coreFLL].startOf(uint64(c))
+	n, _ := mulAddDiv(edge, referencePeriod, picoseconds, 1000)
+	return nanoseconds(n)
+}
 
 func (k *loopedClocks) cycleAt(t time.Duration) bus.Cycle {
 	return bus.Cycle(k.courses[coreFLL].firstCycleFrom(mulAddDiv(uint64(t), 1000, 0, referencePeriod)))

@@ -14,6 +14,7 @@ func NewGVSoC(cfg Config) *Board {
 		fetch:      fetchGVSoC,
 		aliasSize:  32 << 10,
 		deviceWait: 8,
+		pollLead:   1,
 		refuses:    true,
 
 		timerReadback: timerOn | timerInterrupt | timerWrap | timerOneShot | timerPrescale | 0xFF00 | timerWide,

@@ -103,15 +103,19 @@ func (r *rig) sleep() bus.Request {
 	for {
 		request := r.Sleep(r.cycle)
 		if request.Raised || request.Err != nil {
+			r.cycle++
 			return request
 		}
 		r.cycle = request.Until
 	}
 }
 
+// poll gives the request that an instruction in the present cycle would meet.
+func (r *rig) poll() bus.Request { return r.Poll(r.cycle - r.rules.pollLead) }
+
 func (r *rig) pass(cycles bus.Cycle) {
 	r.cycle += cycles
-	require.NoError(r.t, r.Poll(r.cycle).Err)
+	require.NoError(r.t, r.poll().Err)
 }
 
 // closeLoop sets an FLL up as pulp-freertos does.

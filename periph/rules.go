@@ -11,6 +11,11 @@ type rules struct {
 	deviceWait bus.Cycle
 	// writeDelay is how long after its cycle a write or an acknowledge holds.
 	writeDelay bus.Cycle
+	// pollLead is 1 where the request of a cycle is what the next instruction
+	// sees. Within a cycle of GVSoC the reference edge comes first, then the
+	// instruction, then the devices: so a device's state is that which an
+	// instruction finds, and its deadline is the cycle after it acts.
+	pollLead bus.Cycle
 	// edgeDelay is how long a reference edge takes to reach the devices.
 	edgeDelay bus.Cycle
 	// refuses selects GVSoC's bus, on which an access that a device does not

@@ -42,19 +42,21 @@ type counter struct {
 	seen uint64
 	// phase is the pulses since the last increment.
 	phase uint64
-	// next is what a CFG write does to the count in the cycle after it.
-	next afterConfig
+	// next is what happens to the count at the end of cycle at.
+	next countStep
 	// fires is the first later cycle in which the counter may set its line.
 	fires bus.Cycle
 }
 
-type afterConfig uint8
+type countStep uint8
 
 const (
-	countOn afterConfig = iota
+	countOn countStep = iota
 	clearCount
 	// countAtOnce comes of the prescaler having met its old limit, as 0 meets 0 after reset.
 	countAtOnce
+	// actOnMatch is GVSoC's, for a match that the instruction of that cycle comes before.
+	actOnMatch
 )
 
 func (t *timer) reset() { t.half[0].fires, t.half[1].fires = bus.Never, bus.Never }
@@ -188,27 +190,47 @@ func (b *Board) scheduleCounter(i int) {
 	default:
 		s := b.sourceOf(c)
 		match := b.cycleOfPulse(s, c.pulseOfIncrement(s, increments(count, compare, top)))
-		c.fires = later(max(match, c.at+b.rules.writeDelay), b.rules.writeDelay)
+		if c.fires = match; b.rules.levelMatch || !s.reference {
+			c.fires = later(max(match, c.at+1), 1)
+		}
 	}
 }
 
-// countToInstant runs GVSoC's counter, which wraps or stops in the very cycle
-// of the match. It reports whether there was one.
-func (b *Board) countToInstant(i int) bool {
+// countToInstant runs GVSoC's counter, which loses no count in wrapping or
+// stopping at a match. It reports whether there was one.
+func (b *Board) countToInstant(i int) (matched bool) {
 	c := &b.timer.half[i]
-	count, compare, top := b.timer.values(i)
-	n := b.takePulses(c, b.sourceOf(c), b.now)
-	needed := increments(count, compare, top)
-	switch {
-	case n < needed:
-		b.timer.setCount(i, count+n)
-		return false
-	case c.config&timerOneShot != 0 || n == needed:
+	if c.next == actOnMatch && c.at < b.now {
+		c.next, matched = countOn, true
 		b.timer.matchInstant(i)
-	case c.config&timerWrap != 0:
-		b.timer.setCount(i, (n-needed)%increments(0, compare, top))
-	default:
+	}
+	s := b.sourceOf(c)
+	count, compare, top := b.timer.values(i)
+	fresh := !s.reference && c.seen < uint64(b.now) // a pulse comes in this very cycle
+	n, needed := b.takePulses(c, s, b.now), increments(count, compare, top)
+	if n < needed {
 		b.timer.setCount(i, count+n)
+		return matched
+	}
+
+	// From the first match to the last, and then on from there.
+	beyond := n - needed
+	if c.config&timerOneShot == 0 && beyond > 0 {
+		lap := increments(0, 0, top)
+		if c.config&timerWrap != 0 {
+			lap = increments(0, compare, top)
+		}
+		matched, beyond = matched || beyond >= lap, beyond%lap
+	}
+	if beyond == 0 && fresh && c.phase == 0 {
+		b.timer.setCount(i, compare)
+		c.next = actOnMatch
+		return matched
+	}
+	b.timer.matchInstant(i)
+	if c.config&timerOn != 0 {
+		count, _, _ = b.timer.values(i)
+		b.timer.setCount(i, count+beyond)
 	}
 	return true
 }
@@ -389,6 +411,9 @@ func (b *Board) restartTimer() {
 	for i := range b.timer.half {
 		c := &b.timer.half[i]
 		count, compare, _ := b.timer.values(i)
+		if c.next == actOnMatch {
+			c.next = countOn
+		}
 		if !b.rules.levelMatch && c.config&timerOn != 0 && count == compare && (i == 0 || !b.timer.wide()) {
 			b.timer.matchInstant(i)
 			if c.config&timerInterrupt != 0 {
