@@ -28,7 +28,7 @@ type storedDocument struct {
 func readJSON(name string, r io.Reader) (runs []Run, notes []string, err error) {
 	data, err := io.ReadAll(io.LimitReader(r, maxJSONBytes+1))
 	if err != nil {
-		return nil, nil, readError(name, err)
+		return nil, nil, ReadError(name, err)
 	}
 	if len(data) > maxJSONBytes {
 		return nil, nil, fmt.Errorf("%s: more than a gigabyte of JSON", name)

@@ -1,9 +1,11 @@
 package turnaround
 
 import (
+	"bytes"
 	"encoding/json"
 	"io"
 	"math"
+	"regexp"
 )
 
 // Version is that of the JSON. Users store it: fields may be added, but none
@@ -57,10 +59,17 @@ func WriteJSON(w io.Writer, runs []Run) error {
 		}
 		doc.Runs[i] = out
 	}
-	encoder := json.NewEncoder(w)
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
-	return encoder.Encode(doc)
+	if err := encoder.Encode(doc); err != nil {
+		return err
+	}
+	// A schedule would take a line for each number. No string holds a raw line break.
+	numbers := regexp.MustCompile(`\[\n[\s\d,]+\]`)
+	_, err := w.Write(numbers.ReplaceAllFunc(text.Bytes(), func(list []byte) []byte { return bytes.Join(bytes.Fields(list), nil) }))
+	return err
 }
 
 func changeFrom(base, run *Run) *change {

@@ -24,18 +24,18 @@ func Read(name string, r io.Reader, pattern *Pattern) (runs []Run, notes []strin
 	if head, _ := in.Peek(3); string(head) == "\x1f\x8b\x08" {
 		unzipped, err := gzip.NewReader(in)
 		if err != nil {
-			return nil, nil, readError(name, err)
+			return nil, nil, ReadError(name, err)
 		}
 		in = bufio.NewReaderSize(unzipped, readSize)
 	}
 	// A bufio.Reader reports an error once only, so Peek must not swallow it.
 	head, err := in.Peek(sniffSize)
 	if err != nil && err != io.EOF {
-		return nil, nil, readError(name, err)
+		return nil, nil, ReadError(name, err)
 	}
 	text := bufio.NewReaderSize(decode(in, head), readSize)
 	if head, err = text.Peek(sniffSize); err != nil && err != io.EOF {
-		return nil, nil, readError(name, err)
+		return nil, nil, ReadError(name, err)
 	}
 	if isJSON(head, pattern != nil) {
 		return readJSON(name, text)
@@ -50,7 +50,7 @@ func Read(name string, r io.Reader, pattern *Pattern) (runs []Run, notes []strin
 			break
 		}
 		if err != nil {
-			return nil, nil, readError(name, err)
+			return nil, nil, ReadError(name, err)
 		}
 	}
 	run, notes, err := log.Finish()
@@ -70,7 +70,8 @@ func isJSON(head []byte, hasPattern bool) bool {
 	return bytes.Contains(head, []byte(`"runs"`)) || !hasPattern && !bytes.Contains(bytes.ToLower(head), []byte(" time"))
 }
 
-func readError(name string, err error) error {
+// ReadError says that a file cannot be read, and names it once.
+func ReadError(name string, err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
 	}
