@@ -100,15 +100,15 @@ type design struct {
 	// unwritten is what a byte of L2 holds at power-up.
 	unwritten byte
 	banked    bool
-	newBoard  func(boardConfig) board
+	newBoard  func(periph.Config) *periph.Board
 }
 
 func (m Model) design() (design, error) {
 	switch m {
 	case RTL:
-		return design{csr.RI5CY, cpu.Memory{Size: 576 << 10, Alias: 576 << 10}, 0, true, newRTLBoard}, nil
+		return design{csr.RI5CY, cpu.Memory{Size: 576 << 10, Alias: 576 << 10}, 0, true, periph.NewRTL}, nil
 	case GVSoC:
-		return design{csr.GVSoC, cpu.Memory{Size: 512 << 10, Alias: 32 << 10, FetchAlias: true}, 0x57, false, newGVSoCBoard}, nil
+		return design{csr.GVSoC, cpu.Memory{Size: 512 << 10, Alias: 32 << 10, FetchAlias: true}, 0x57, false, periph.NewGVSoC}, nil
 	}
 	return design{}, fmt.Errorf("there is no model %v", m)
 }

@@ -46,7 +46,7 @@ func (m *Machine) ReadMemory(addr bus.Addr, p []byte) error {
 		if m.hart.RAM().Read(m.hart.Unalias(at), p[i:i+1]) {
 			continue
 		}
-		word, ok := m.board.peek(at&^3, m.Now())
+		word, ok := m.board.Peek(at&^3, m.Now())
 		if !ok {
 			return fmt.Errorf("nothing can be read at %v", at)
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu"
 	"github.com/pulpemu/pulpemu/loader"
+	"github.com/pulpemu/pulpemu/periph"
 )
 
 // warmup is how often an instruction is stepped before it is worth planning a block from it.
@@ -23,9 +24,9 @@ type Machine struct {
 	image  *loader.Image
 	engine Engine
 	hart   *cpu.Hart
-	board  board
+	board  *periph.Board
 	// powerUp is the board at reset.
-	powerUp boardState
+	powerUp periph.State
 
 	observers []*Observer
 	// These say that the user has been told of an endless loop, and of a semihosting call that is not served.
@@ -60,8 +61,8 @@ func New(image *loader.Image, config Config) (*Machine, error) {
 	if err := m.startEngine(); err != nil {
 		return nil, err
 	}
-	m.board = design.newBoard(boardConfig{ram: m.hart.RAM(), stdout: config.Stdout, uart: config.UART, warn: m.warn})
-	m.powerUp = m.board.snapshot()
+	m.board = design.newBoard(periph.Config{RAM: m.hart.RAM(), Stdout: config.Stdout, UART: config.UART, Warn: m.warn})
+	m.powerUp = m.board.Snapshot()
 	m.hart.Connect(m.board, host{m})
 	m.boot()
 	if config.Zfinx && image.ISA.HardFloatABI {
@@ -115,8 +116,8 @@ func (m *Machine) boot() {
 
 // Reset starts the machine afresh from its image. Breakpoints, watchpoints, observers and attached devices stay.
 func (m *Machine) Reset() {
-	m.board.restore(m.powerUp)
-	m.board.forgetFuture()
+	m.board.Restore(m.powerUp)
+	m.board.ForgetFuture()
 	m.boot()
 }
 
@@ -134,13 +135,7 @@ func (m *Machine) Engine() Engine { return m.engine }
 
 // Attach puts a device of the caller's own at a range of addresses that nothing else uses.
 func (m *Machine) Attach(base bus.Addr, size uint32, device bus.Device) error {
-	overlaps := func(from bus.Addr, length uint32) bool {
-		return uint64(base) < uint64(from)+uint64(length) && uint64(from) < uint64(base)+uint64(size)
-	}
-	if memory := m.design.memory; overlaps(bus.L2Base, memory.Size) || overlaps(0, memory.Alias) {
-		return fmt.Errorf("a device of %d bytes at %v would overlap RAM", size, base)
-	}
-	return m.board.attach(base, size, device)
+	return m.board.Attach(base, size, device)
 }
 
 func (m *Machine) notify(text string) {
@@ -160,7 +155,7 @@ func (m *Machine) warn(pc bus.Addr, text string) {
 // notifyAt first writes out what the firmware has printed, so that the two come in order.
 func (m *Machine) notifyAt(pc bus.Addr, text string) {
 	if m.config.Notify != nil {
-		_ = m.board.flush() // Run flushes again and reports the error
+		_ = m.board.Flush() // Run flushes again and reports the error
 		m.config.Notify(fmt.Sprintf("%s, at %s", text, m.image.Describe(pc)))
 	}
 }

@@ -63,7 +63,7 @@ func (m *Machine) installObservers() {
 		hooks.Trap = func(cause csr.Cause, from bus.Addr) { trap(uint32(cause), from) }
 	}
 	m.hart.SetHooks(hooks)
-	m.board.observeOutput(output)
+	m.board.ObserveOutput(output)
 }
 
 // both and its kin give a function that calls those of f and g that are not nil.

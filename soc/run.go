@@ -72,7 +72,7 @@ type Stats struct {
 
 // Stats gives the totals so far.
 func (m *Machine) Stats() Stats {
-	return Stats{Steps: m.hart.Steps(), Cycles: m.Now(), Time: m.board.timeAt(m.Now()), Events: *m.Events()}
+	return Stats{Steps: m.hart.Steps(), Cycles: m.Now(), Time: m.board.TimeAt(m.Now()), Events: *m.Events()}
 }
 
 // Now is Stats().Cycles, cheap enough for an observer.
@@ -93,12 +93,12 @@ const (
 // Run runs the machine until it stops. It can then be called again; how a run
 // is cut into calls changes nothing in it.
 func (m *Machine) Run(ctx context.Context, limits Limits) Stop {
-	m.board.cancelOn(ctx.Done())
+	m.board.CancelOn(ctx.Done())
 	stop := m.run(ctx, limits)
 	if stop.Reason == Exited || stop.Reason == Fault {
-		m.board.drain(m.Now())
+		m.board.Drain()
 	}
-	if err := m.board.flush(); err != nil && stop.Reason != Fault {
+	if err := m.board.Flush(); err != nil && stop.Reason != Fault {
 		stop = Stop{Reason: Fault, Err: err}
 	}
 	stop.PC = m.PC()
@@ -110,7 +110,7 @@ func (m *Machine) run(ctx context.Context, limits Limits) Stop {
 	for flushed := time.Now(); ; {
 		timeUp, sliceEnd := bus.Never, (m.Now()/slice+1)*slice
 		if limits.Time > 0 {
-			timeUp = m.board.cycleLimit(m.Now(), limits.Time)
+			timeUp = m.board.CycleLimit(limits.Time)
 		}
 		if ctx.Err() != nil {
 			return Stop{Reason: Cancelled}
@@ -131,7 +131,7 @@ func (m *Machine) run(ctx context.Context, limits Limits) Stop {
 		case reached:
 			return Stop{Reason: TimeLimit}
 		case time.Since(flushed) > flushEvery:
-			if err := m.board.flush(); err != nil {
+			if err := m.board.Flush(); err != nil {
 				return Stop{Reason: Fault, Err: err}
 			}
 			flushed = time.Now()
@@ -167,7 +167,7 @@ func (m *Machine) judge(ctx context.Context, stop cpu.Stop) (result Stop, ends b
 		}
 		return m.fault(stop.Err), true
 	case cpu.Spinning:
-		if stop.Waits && m.board.idle(m.Now()) == nil {
+		if stop.Waits && m.board.Idle(m.Now()) == nil {
 			break
 		}
 		if m.openFault() {

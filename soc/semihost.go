@@ -39,7 +39,7 @@ func (h host) Semihost(operation, argument uint32) (result uint32, exit bool) {
 	field := func(n int) uint32 { return binary.LittleEndian.Uint32(block[4*n:]) }
 	switch operation {
 	case sysWriteC:
-		h.board.print(h.guestBytes(argument, 1))
+		h.board.Print(h.guestBytes(argument, 1))
 		return operation, false
 	case sysWrite0:
 		h.printString(argument)
@@ -49,7 +49,7 @@ func (h host) Semihost(operation, argument uint32) (result uint32, exit bool) {
 		if handle := field(0); handle == 1 || handle == 2 {
 			text = h.guestBytes(field(1), field(2))
 		}
-		h.board.print(text)
+		h.board.Print(text)
 		return field(2) - uint32(len(text)), false
 	case sysRead:
 		return field(2), false // nothing read: the end of the file
@@ -103,7 +103,7 @@ func (h host) printString(addr uint32) {
 	const piece = 256
 	for {
 		text, _, ended := bytes.Cut(h.guestBytes(addr, piece), []byte{0})
-		h.board.print(text)
+		h.board.Print(text)
 		if addr += piece; ended || len(text) < piece {
 			return
 		}
