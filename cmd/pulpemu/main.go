@@ -24,6 +24,8 @@ const (
 func commands() []command {
 	return []command{
 		runCommand(),
+		compareCommand(),
+		sweepCommand(),
 		completionCommand(),
 		versionCommand(),
 		helpCommand(),

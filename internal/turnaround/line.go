@@ -110,10 +110,10 @@ func (s *syntax) timeLine(before, after string) (record, error) {
 		return record{}, nil
 	case whole && isToolTime(r.name, false):
 		return record{}, doubt(fmt.Sprintf("passed over %q, which looks like a summary; if it is a task, give --pattern", r.name))
-	case !whole && (s.duration.MatchString(value) || digits == "" && strings.Contains(value, " ")):
-		return record{}, doubt(fmt.Sprintf("passed over %q: %s is not in ticks; if it is a task, give --pattern", r.name, quote(value)))
 	case another:
 		return record{}, errors.New("two results on one line: did two tasks print at once?")
+	case !whole && (s.duration.MatchString(value) || digits == "" && strings.Contains(value, " ")):
+		return record{}, doubt(fmt.Sprintf("passed over %q: %s is not in ticks; if it is a task, give --pattern", r.name, quote(value)))
 	case behindNoise != "" && isDigit(behindNoise[0]) && !strings.Contains(behindNoise, ":"):
 		return record{}, fmt.Errorf("noise cuts through the time of %s", quote(r.name))
 	case value == "":

@@ -21,7 +21,7 @@ func (t Ticks) String() string { return strconv.FormatFloat(float64(t), 'f', -1,
 
 // tidy removes what adding decimal fractions in binary leaves behind.
 func (t Ticks) tidy() Ticks {
-	if float64(t) == math.Trunc(float64(t)) {
+	if halves := float64(2 * t); halves == math.Trunc(halves) {
 		return t
 	}
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(float64(t), 'g', 14, 64), 64)
