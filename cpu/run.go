@@ -84,6 +84,9 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) bool {
 	if !h.plannable() {
 		return false
 	}
+	if h.translator != nil && !h.translator.MakeRoom() {
+		h.Close()
+	}
 	b := h.cache.Visit(h.pc, &h.pipe.State)
 	if b == nil {
 		return false
@@ -96,7 +99,11 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) bool {
 	frame.Events = arena.Events{}
 	var outcome block.Outcome
 	if h.translator != nil && budget >= b.Longest {
-		outcome = h.translator.Run(b, budget)
+		outcome, b = h.translator.Run(b, budget)
+		// Short of a deadline, the interpreter runs what fits of the next block.
+		if b != nil && outcome.Left < b.Longest && due <= arena.MaxBudget {
+			outcome = h.interp.Run(b, outcome.Left)
+		}
 	} else {
 		outcome = h.interp.Run(b, budget)
 	}

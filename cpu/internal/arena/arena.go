@@ -43,7 +43,8 @@ type Frame struct {
 	Events Events
 	Budget int64
 	// Code is the address that Landing is relative to.
-	Code uintptr
+	Code    uintptr
+	Scratch uint64
 	// Exit tells which exit was taken, and Target where an indirect jump goes.
 	Exit   uint32
 	Target bus.Addr

@@ -12,6 +12,9 @@ import (
 // maxLength is the most instructions in a block.
 const maxLength = 128
 
+// noInst fills the ops that stand for no instruction.
+var noInst = isa.Inst{Rd: isa.NoReg}
+
 // planner builds one block. Its methods that plan an instruction report false,
 // with the pipeline unchanged, for one that must be left to the interpreter.
 type planner struct {
@@ -76,7 +79,7 @@ func (p *planner) reach(now bus.Cycle) { p.end = max(p.end, now+p.slack) }
 
 func (p *planner) leave() {
 	side := p.exit(&p.pipe, p.pc, Direct)
-	p.ops = append(p.ops, Op{Kind: Leave, PC: p.pc, Side: side, Bail: side, End: uint16(p.end)})
+	p.ops = append(p.ops, Op{Kind: Leave, Inst: noInst, PC: p.pc, Side: side, Bail: side, End: uint16(p.end)})
 	p.done = true
 }
 

@@ -55,9 +55,9 @@ func (p *planner) loopEnd(op *timing.Op) bool {
 				return false
 			}
 			guard.Kind, guard.Value = LoopGuard, uint32(loop.start)
-			backs = append(backs, Op{Kind: LoopBack, Loop: uint8(n), PC: p.pc, Side: p.exit(&after, loop.start, Direct)})
+			backs = append(backs, Op{Kind: LoopBack, Inst: noInst, Loop: uint8(n), PC: p.pc, Side: p.exit(&after, loop.start, Direct)})
 		}
-		p.emit(&isa.Inst{Rd: isa.NoReg}, guard)
+		p.emit(&noInst, guard)
 	}
 	if !p.commit(op, planned) {
 		return false

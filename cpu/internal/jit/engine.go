@@ -1,0 +1,161 @@
+// Package jit turns planned blocks into x86-64 code and runs it.
+//
+// A block is entered with its longest pass already taken from the budget. Each
+// exit adds its events with one vector add and settles the budget with one
+// subtraction, which also pays for the next block once the two are linked.
+package jit
+
+import (
+	"fmt"
+
+	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/alu"
+	"github.com/pulpemu/pulpemu/cpu/internal/arena"
+	"github.com/pulpemu/pulpemu/cpu/internal/block"
+	"github.com/pulpemu/pulpemu/cpu/internal/execmem"
+	"github.com/pulpemu/pulpemu/cpu/internal/fpu"
+	"github.com/pulpemu/pulpemu/cpu/internal/x86"
+	"github.com/pulpemu/pulpemu/csr"
+)
+
+// Engine runs the blocks of one cache as host code.
+type Engine struct {
+	code
+	cache *block.Cache
+	fpu   alu.FPU
+	// guardLoads makes loads respect the guards too.
+	guardLoads bool
+
+	assignment assignment
+	stubs      stubs
+	// bodies has the code of each block by ID, or 0.
+	bodies []x86.Offset
+	exits  []exit
+	// floats says that some code uses the host's inexact flag.
+	floats bool
+	// err is the host's refusal to let code be written, after which nothing is run.
+	err error
+}
+
+// exit is what Run needs to know when generated code has left by a certain way.
+type exit struct {
+	*block.Exit
+	// refund is what to add to the budget to get the cycles left.
+	refund int32
+	// charge and jump are the ends of the instructions to patch to link a Direct exit.
+	charge, jump x86.Offset
+	// cost is the charge while it is not linked.
+	cost int32
+	// next is the block that it is linked to.
+	next *block.Block
+}
+
+// missedLanding is the number of the exit that an indirect jump takes to an address without code.
+const missedLanding = 0
+
+// New returns an engine, or says why this host cannot have one.
+func New(cache *block.Cache, unit alu.FPU) (*Engine, error) {
+	if err := checkHost(); err != nil {
+		return nil, err
+	}
+	memory, err := execmem.New(codeSize)
+	if err != nil {
+		return nil, fmt.Errorf("the host refuses executable memory: %w", err)
+	}
+	e := &Engine{code: code{memory: memory}, cache: cache, fpu: unit, assignment: usualAssignment()}
+	frame := &cache.Arena.Frame
+	frame.Code, frame.CleanFloat = memory.Base(), cleanFloatControl
+	e.Flush(false)
+	return e, e.err
+}
+
+// Close releases the code.
+func (e *Engine) Close() { e.memory.Close() }
+
+// Flush forgets all blocks.
+func (e *Engine) Flush(guardLoads bool) {
+	e.reset()
+	clear(e.exits)
+	e.guardLoads, e.floats, e.bodies, e.exits = guardLoads, false, e.bodies[:0], append(e.exits[:0], exit{})
+	e.emitStubs()
+	e.note(e.commit())
+}
+
+func (e *Engine) note(err error) {
+	if e.err == nil {
+		e.err = err
+	}
+}
+
+// MakeRoom flushes the cache if the room for code has run out. It reports false if the host no longer lets code be written.
+func (e *Engine) MakeRoom() bool {
+	if e.full() {
+		e.cache.Flush()
+	}
+	return e.err == nil
+}
+
+// Run executes b, which must fit the budget, and the blocks that follow it.
+// It gives the block that comes next, if there is one that it could not run.
+func (e *Engine) Run(b *block.Block, budget int64) (block.Outcome, *block.Block) {
+	a := e.cache.Arena
+	outcome := block.Outcome{State: &b.State, PC: b.PC, Left: budget}
+	for b != nil && outcome.Left >= b.Longest && !e.full() {
+		body := e.body(b)
+		if e.err != nil {
+			break
+		}
+		a.Frame.Budget = outcome.Left - b.Longest
+		e.call(a, body)
+		if a.Frame.Exit == missedLanding {
+			b, outcome = e.cache.Land(bus.L2Base+2*a.Frame.Target, a.Frame.Budget)
+			continue
+		}
+		x := &e.exits[a.Frame.Exit]
+		outcome = block.Outcome{State: &x.State, PC: x.PC, Left: a.Frame.Budget + int64(x.refund), Step: x.Way == block.Stepped}
+		if b = x.next; outcome.Step {
+			a.Frame.Events.Add(&x.Events)
+		} else if b == nil {
+			b = e.link(a.Frame.Exit)
+		}
+	}
+	return outcome, b
+}
+
+func (e *Engine) call(a *arena.Arena, body x86.Offset) {
+	origin := a.Frame.Code
+	if !e.floats {
+		enter(origin+uintptr(e.stubs.enter), origin+uintptr(body), a)
+		return
+	}
+	enter(origin+uintptr(e.stubs.enterFloats), origin+uintptr(body), a)
+	if a.Frame.HostFloat>>hostInexactBit&1 != 0 {
+		a.CSR.Slots[csr.SlotFFlags] |= uint32(fpu.Inexact)
+	}
+}
+
+// body gives the code of a block, translating it first if need be.
+func (e *Engine) body(b *block.Block) x86.Offset {
+	for len(e.bodies) <= b.ID {
+		e.bodies = append(e.bodies, 0)
+	}
+	if e.bodies[b.ID] == 0 {
+		e.bodies[b.ID] = e.translate(b)
+		e.note(e.commit())
+	}
+	return e.bodies[b.ID]
+}
+
+// link makes an exit jump straight to the block behind it, if that has been planned.
+func (e *Engine) link(number uint32) *block.Block {
+	next := e.cache.Find(e.exits[number].PC, &e.exits[number].State)
+	if next == nil || e.full() {
+		return next
+	}
+	body := e.body(next)
+	x := &e.exits[number]
+	x.next, x.refund = next, int32(next.Longest)
+	e.note(e.patch(x.charge, uint32(x.cost+x.refund)))
+	e.note(e.patch(x.jump, uint32(body-x.jump)))
+	return next
+}

@@ -1,0 +1,114 @@
+package jit
+
+import (
+	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/arena"
+	"github.com/pulpemu/pulpemu/cpu/internal/block"
+	"github.com/pulpemu/pulpemu/cpu/internal/isa"
+	"github.com/pulpemu/pulpemu/cpu/internal/x86"
+)
+
+// leave returns to Run with the number of the exit.
+func (t *translator) leave(x exit) {
+	t.Constant(ax, uint32(len(t.exits)))
+	t.Jump(x86.Always, t.stubs.leave)
+	t.exits = append(t.exits, x)
+}
+
+// bailIf leaves the op's instruction to the interpreter under a condition.
+func (t *translator) bailIf(when x86.Condition) {
+	index := t.op.Bail
+	t.aside(when, &t.cold, func(x86.Offset) {
+		if t.bails[index] != 0 {
+			t.Jump(x86.Always, t.bails[index])
+			return
+		}
+		x := &t.block.Exits[index]
+		t.bails[index] = t.Here()
+		t.leave(exit{Exit: x, refund: int32(t.block.Longest - x.Events.Cycles())})
+	})
+}
+
+// count adds events and charges cycles to the budget, setting the flags by what is left.
+func (t *translator) count(counted arena.Events, cycles int64) {
+	if counted[0] &^= 0xFFFF; counted != (arena.Events{}) {
+		t.VEX(x86.Padd.Of(2).Long(), events, events, t.code.vector(counted))
+	}
+	t.WideImm(x86.Sub, budget.Operand(), int32(cycles))
+}
+
+// exit takes a Direct exit, which falls through to Run until it is linked.
+func (t *translator) exit(index uint16) {
+	x := &t.block.Exits[index]
+	cost := x.Events.Cycles() - t.block.Longest
+	t.count(x.Events, cost)
+	charge := t.Here()
+	t.Jump(x86.NotLess, charge+conditionalJumpSize)
+	t.leave(exit{Exit: x, cost: int32(cost), charge: charge, jump: charge + conditionalJumpSize})
+}
+
+const conditionalJumpSize = 6
+
+func (t *translator) exitIf(when x86.Condition, index uint16) {
+	t.aside(when, &t.hot, func(x86.Offset) { t.exit(index) })
+}
+
+// landing emits the way in for indirect jumps, in front of the body.
+func (t *translator) landing() {
+	b := t.block
+	t.cache.Arena.Landing[(b.PC-bus.L2Base)/2] = uint32(t.Here())
+	counted := t.cache.Landing(b.PC).Events
+	t.count(counted, counted.Cycles()+b.Longest)
+	t.op = &b.Ops[0]
+	t.aside(x86.Less, &t.cold, func(x86.Offset) {
+		t.leave(exit{Exit: &block.Exit{PC: b.PC, State: b.State}, refund: int32(b.Longest), next: b})
+	})
+}
+
+// compare sets the flags for a branch and gives the condition under which it is taken.
+func (t *translator) compare() x86.Condition {
+	in := t.in
+	left, right := t.at[in.Rs1], t.at[in.Rs2]
+	host, inHost := left.Reg()
+	switch other, otherInHost := right.Reg(); {
+	case in.Is(isa.Immediate):
+		t.Imm(x86.Cmp, left, uint32(int8(in.Aux)))
+	case in.Rs2 == isa.Zero && inHost:
+		t.Op(x86.Test, host, left)
+	case in.Rs2 == isa.Zero:
+		t.Imm(x86.Cmp, left, 0)
+	case !inHost && otherInHost:
+		t.Op(x86.Cmp.To(), other, left)
+	default:
+		t.Op(x86.Cmp.From(), t.inRegister(in.Rs1, x86.AX), right)
+	}
+	return [...]x86.Condition{x86.Equal, x86.NotEqual, x86.Less, x86.NotLess, x86.Below, x86.AboveOrEqual}[in.Op-isa.Beq]
+}
+
+func (t *translator) predictedReturn() {
+	t.Imm(x86.Cmp, t.at[t.in.Rs1], t.op.Value-t.in.Imm)
+	if t.op.Side == t.op.Bail {
+		t.bailIf(x86.NotEqual)
+	} else {
+		t.aside(x86.NotEqual, &t.hot, func(x86.Offset) { t.indirectJump() })
+	}
+}
+
+// indirectJump goes through the landing table. An odd target is left to the interpreter.
+func (t *translator) indirectJump() {
+	t.offsetInto(x86.AX, t.in.Rs1, t.in.Imm)
+	t.rotate(x86.AX, ax, 1)
+	t.Imm(x86.Cmp, ax, t.cache.RAMSize/2)
+	t.bailIf(x86.AboveOrEqual)
+	t.Load(x86.DX, x86.Indexed(base, x86.AX, 2, landingAt))
+	t.Op(x86.Add.From().Wide(), x86.DX, field(codeAt))
+	t.setConstant(t.in.Rd, t.op.Link())
+	x := &t.block.Exits[t.op.Side]
+	t.count(x.Events, x.Events.Cycles()-t.block.Longest)
+	t.Op(x86.Indirect, x86.JumpTo, dx)
+}
+
+func (t *translator) rotate(to x86.Reg, from x86.Operand, right uint32) {
+	t.VEX(x86.Rorx, to, 0, from)
+	t.Bytes(byte(right & 31))
+}
