@@ -155,6 +155,7 @@ func (b *Board) store(a *bus.Access, p place, word uint32, reply *bus.Reply) {
 	case udmaControl:
 		ok = b.writeUDMA(p.offset, word)
 	case uartChannel:
+		b.warnIfTransferIsLost(a, p.offset, word)
 		ok = b.writeUART(p.offset, word)
 	case socControl:
 		reply.Value, reply.Exit = b.writeControl(p.offset, word)

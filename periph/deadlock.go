@@ -23,6 +23,9 @@ func (b *Board) deadlock(what string) error {
 		causes = append(causes, "the UART has data to send, but its transmitter is off")
 	}
 	causes = append(causes, b.maskedLines()...)
+	if b.lines.mask>>lineEvents&1 != 0 && b.events.allMasked() {
+		causes = append(causes, "every event is masked in the event generator")
+	}
 	if b.lines.mask == 0 {
 		causes = append(causes, "no line is enabled in the interrupt controller's MASK (mie has no effect on RI5CY)")
 	} else {

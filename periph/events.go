@@ -1,6 +1,11 @@
 package periph
 
-import "github.com/pulpemu/pulpemu/bus"
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/pulpemu/pulpemu/bus"
+)
 
 // event is the number of a SoC event.
 type event uint8
@@ -34,6 +39,7 @@ type eventGenerator struct {
 	timerSelect [2]event
 
 	waiting      [256]uint8
+	anyWaiting   [4]uint64 // a bit for each event
 	totalWaiting int
 	// turn is where the round robin starts to look, in cycle serveAt.
 	turn    event
@@ -51,6 +57,17 @@ func (g *eventGenerator) reset() {
 }
 
 func (g *eventGenerator) masked(e event) bool { return g.masks[e/32]>>(e%32)&1 != 0 }
+
+func (g *eventGenerator) allMasked() bool { return slices.Min(g.masks[:8]) == ^uint32(0) }
+
+// nextInTurn is the first waiting event in the round robin. There must be one.
+func (g *eventGenerator) nextInTurn() event {
+	for e := g.turn; ; e = e&^63 + 64 {
+		if rest := g.anyWaiting[e/64] >> (e % 64); rest != 0 {
+			return e + event(bits.TrailingZeros64(rest))
+		}
+	}
+}
 
 // serveIn wakes the arbiter, if it is at rest and has work.
 func (g *eventGenerator) serveIn(at bus.Cycle) {
@@ -73,6 +90,7 @@ func (b *Board) raiseEvent(e event) {
 		b.lines.raise(lineOverflow)
 	default:
 		g.waiting[e]++
+		g.anyWaiting[e/64] |= 1 << (e % 64)
 		g.totalWaiting++
 		g.serveIn(b.now + eventLatency)
 	}
@@ -131,17 +149,16 @@ func (b *Board) runEvents() {
 func (b *Board) serveEvent() {
 	g := &b.events
 	g.serveAt = bus.Never
-	e := g.turn
-	for g.waiting[e] == 0 {
-		e++
-	}
+	e := g.nextInTurn()
 	if !g.masked(e) {
 		if b.fifoFull() {
 			return
 		}
 		b.pushEvent(e)
 	}
-	g.waiting[e]--
+	if g.waiting[e]--; g.waiting[e] == 0 {
+		g.anyWaiting[e/64] &^= 1 << (e % 64)
+	}
 	g.totalWaiting--
 	g.turn = e + 1
 	g.serveIn(b.now + 1)

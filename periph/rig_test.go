@@ -73,7 +73,7 @@ type rig struct {
 }
 
 func newRig(t testing.TB, m model) *rig {
-	r := &rig{t: t, l2: make([]byte, 512<<10), pc: 0x1C008080}
+	r := &rig{t: t, l2: make([]byte, 576<<10), pc: 0x1C008080}
 	r.Board = m(Config{
 		RAM: bus.NewRAM(r.l2, nil), Stdout: &r.stdout, UART: &r.link,
 		Warn: func(_ bus.Addr, text string) { r.said = append(r.said, text) },

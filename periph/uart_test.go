@@ -189,3 +189,17 @@ func TestOutputErrorEndsTheRun(t *testing.T) {
 	assert.ErrorContains(t, b.Poll(0).Err, "disk full")
 	assert.ErrorContains(t, b.Flush(), "disk full")
 }
+
+func TestLostTransfersAreExplainedOnce(t *testing.T) {
+	r := newRig(t, NewRTL)
+	for range 2 {
+		r.startTransfer(uartTransmit, 0x80010, 1)
+	}
+	assert.Equal(t, []string{
+		"the uDMA reaches only the first 512 KiB of L2, and takes 0x1c080010 for 0x1c000010",
+		"the UART ignores this transfer: its clock is off (bit 0 of 0x1a102000)",
+	}, r.said)
+
+	r.set(controllerBase+controllerMask, 1<<lineEvents)
+	assert.ErrorContains(t, r.sleep().Err, "every event is masked")
+}
