@@ -27,9 +27,10 @@ type Config struct {
 // Board is the bus.Platform of one Machine.
 type Board struct {
 	State
-	rules  rules
-	clocks clocks // points into State
-	ram    *bus.RAM
+	atReset State
+	rules   rules
+	clocks  clocks // points into State
+	ram     *bus.RAM
 
 	attached bus.Map
 	output   output
@@ -78,6 +79,7 @@ func (b *Board) powerOn() *Board {
 	b.control = b.rules.controlAtReset
 	b.retime()
 	b.settle()
+	b.atReset = b.State
 	return b
 }
 
@@ -252,8 +254,14 @@ func (b *Board) Snapshot() State {
 // written is not written again.
 func (b *Board) Restore(s State) { b.State = s }
 
-// ForgetFuture makes what follows new. Input that was to be replayed is offered
-// again as the firmware asks for it.
+// Reset puts the devices back in their reset state, and forgets the future.
+func (b *Board) Reset() {
+	b.Restore(b.atReset)
+	b.ForgetFuture()
+}
+
+// ForgetFuture makes what follows new. Scripted input that was to be replayed is
+// offered again as the firmware asks for it; live input is dropped.
 func (b *Board) ForgetFuture() {
 	b.output.written = b.printed
 	b.input.forgetFrom(b.received, b.uart.rx.askedAt)

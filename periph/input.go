@@ -3,6 +3,7 @@ package periph
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -37,7 +38,7 @@ type input struct {
 	bytes     []byte
 	// The host was last asked at askedAt, and said at endedAt that it has no more.
 	askedAt, endedAt tick
-	// returned were taken in a future that has been forgotten.
+	// returned are scripted bytes that were taken in a future that has been forgotten.
 	returned []byte
 }
 
@@ -120,7 +121,9 @@ func (in *input) cancelled() bool {
 // forgetFrom drops the record after so many bytes and after a time.
 func (in *input) forgetFrom(received int, askedAt tick) {
 	if received < len(in.bytes) {
-		in.returned = append(append([]byte(nil), in.bytes[received:]...), in.returned...)
+		if in.link.Scripted() {
+			in.returned = slices.Concat(in.bytes[received:], in.returned)
+		}
 		in.times, in.bytes = in.times[:received], in.bytes[:received]
 	}
 	in.askedAt = askedAt

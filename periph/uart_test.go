@@ -203,3 +203,17 @@ func TestLostTransfersAreExplainedOnce(t *testing.T) {
 	r.set(controllerBase+controllerMask, 1<<lineEvents)
 	assert.ErrorContains(t, r.sleep().Err, "every event is masked")
 }
+
+func TestResetDoesNotRepeatLiveInput(t *testing.T) {
+	r := newRig(t, NewRTL)
+	r.link.live, r.link.input = true, []byte("ab")
+	r.Snapshot()
+	for _, want := range []byte("ab") {
+		r.Reset()
+		r.cycle = 0
+		r.openUART(9, eightBitsBothWays)
+		r.startTransfer(uartReceive, 0, 1)
+		r.awaitEvent()
+		assert.Equal(t, want, r.l2[0])
+	}
+}

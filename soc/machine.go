@@ -25,8 +25,6 @@ type Machine struct {
 	engine Engine
 	hart   *cpu.Hart
 	board  *periph.Board
-	// powerUp is the board at reset.
-	powerUp periph.State
 
 	observers []*Observer
 	// These say that the user has been told of an endless loop, and of a semihosting call that is not served.
@@ -62,7 +60,6 @@ func New(image *loader.Image, config Config) (*Machine, error) {
 		return nil, err
 	}
 	m.board = design.newBoard(periph.Config{RAM: m.hart.RAM(), Stdout: config.Stdout, UART: config.UART, Warn: m.warn})
-	m.powerUp = m.board.Snapshot()
 	m.hart.Connect(m.board, host{m})
 	m.boot()
 	if config.Zfinx && image.ISA.HardFloatABI {
@@ -116,8 +113,7 @@ func (m *Machine) boot() {
 
 // Reset starts the machine afresh from its image. Breakpoints, watchpoints, observers and attached devices stay.
 func (m *Machine) Reset() {
-	m.board.Restore(m.powerUp)
-	m.board.ForgetFuture()
+	m.board.Reset()
 	m.boot()
 }
 

@@ -8,6 +8,8 @@ import (
 	"net"
 	"os"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -112,12 +114,16 @@ func requireEcho(t *testing.T, client io.ReadWriter, sent []byte) {
 }
 
 func TestUARTEchoesAMegabyte(t *testing.T) {
+	size := 1 << 20
+	if build, ok := debug.ReadBuildInfo(); ok && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		size = 48 << 10 // the detector is slow, and this is more than any one buffer holds
+	}
 	for _, spec := range []string{"stdio", "pty", "tcp:0"} {
 		for _, style := range echoStyles() {
 			t.Run(spec+"/"+style.name, func(t *testing.T) {
 				link, connect := openFarEnd(t, spec)
-				wait := runInBackground(t.Context(), t, style.machine(t, Config{UART: link}, 1<<20, 0))
-				requireEcho(t, connect(), noise(1<<20))
+				wait := runInBackground(t.Context(), t, style.machine(t, Config{UART: link}, size, 0))
+				requireEcho(t, connect(), noise(size))
 				assert.Equal(t, Exited, wait().Reason)
 			})
 		}
