@@ -26,6 +26,7 @@ func commands() []command {
 		runCommand(),
 		compareCommand(),
 		sweepCommand(),
+		gvsocCommand(),
 		completionCommand(),
 		versionCommand(),
 		helpCommand(),
