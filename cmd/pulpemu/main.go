@@ -23,6 +23,7 @@ const (
 // commands lists the commands in the order of the help text.
 func commands() []command {
 	return []command{
+		demoCommand(),
 		runCommand(),
 		compareCommand(),
 		sweepCommand(),

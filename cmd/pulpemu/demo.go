@@ -1,0 +1,156 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/spf13/pflag"
+
+	"github.com/pulpemu/pulpemu/firmware"
+	"github.com/pulpemu/pulpemu/internal/measure"
+	"github.com/pulpemu/pulpemu/internal/report"
+	"github.com/pulpemu/pulpemu/loader"
+)
+
+const (
+	demoTitle = "The PCER scheduler's experiment"
+	demoIntro = "The kernel and the seven workloads are stand-ins of our own for FreeRTOS and TACLeBench."
+
+	demoUseCases  = 4
+	useCaseSymbol = "experiment_use_case"
+	policySymbol  = "pcer_policy"
+)
+
+// demoPolicies is in the order of enum pcer_policy.
+func demoPolicies() []string {
+	return []string{"round robin", "lowest cost", "rounds", "lowest rate", "adaptive", "run to completion"}
+}
+
+func demoCommand() command {
+	return command{
+		name:      "demo",
+		arguments: "[flags]",
+		summary:   "Compare six schedulers on built-in firmware; needs no files",
+		details: `
+Runs the experiment of the PCER scheduler, which picks tasks by their performance counters: four sets
+of tasks under each of six policies. Turnaround is in ticks of 10 ms, and less is better.
+` + demoIntro,
+		examples: []string{
+			"pulpemu demo",
+			"pulpemu demo --model gvsoc --set experiment_n=10 --html demo.html",
+			"pulpemu demo --set pcer_weight_rvc=0 --tasks",
+			"pulpemu demo --write-elf demo.elf",
+		},
+		define: defineDemo,
+	}
+}
+
+type demoFlags struct {
+	flags   *pflag.FlagSet
+	output  *reportFlags
+	perTask bool
+	elfPath string
+	machine *machineFlags
+}
+
+func defineDemo(flags *pflag.FlagSet) action {
+	d := &demoFlags{flags: flags, output: addReportFlags(flags)}
+	flags.BoolVar(&d.perTask, "tasks", false, "show each task's turnaround, counters and cost")
+	flags.StringVar(&d.elfPath, "write-elf", "", "instead of running the firmware, write it to `FILE`, for pulpemu run and GDB")
+	d.machine = addMachineFlags(flags)
+	return d.run
+}
+
+func (d *demoFlags) run(ctx context.Context, con *console, args []string) (int, error) {
+	if len(args) > 0 {
+		return 0, errors.New("demo takes no arguments; to run your own firmware, see pulpemu help run")
+	}
+	if d.flags.Changed("write-elf") {
+		return 0, d.writeELF(con)
+	}
+	config, err := d.machine.config()
+	if err != nil {
+		return 0, err
+	}
+	jobs, err := d.jobs()
+	if err != nil {
+		return 0, err
+	}
+	if err := d.output.open(); err != nil {
+		return 0, err
+	}
+	defer d.output.discard()
+
+	con.notef("%s", demoIntro)
+	runs := measureAll(ctx, con, measure.Batch{Config: config, Limits: d.machine.limits()}, jobs)
+	result := &report.Report{Title: demoTitle, Intro: demoIntro, Runs: runs, Layout: report.Summary}
+	if d.perTask {
+		result.Layout = report.Detailed
+	}
+	if err := d.output.write(con, result); err != nil {
+		return 0, err
+	}
+	if ctx.Err() != nil {
+		return exitInterrupted, errors.New("interrupted")
+	}
+	return 0, countFailures(runs)
+}
+
+// jobs gives each use case under each policy, with round robin first as the base.
+func (d *demoFlags) jobs() ([]measure.Job, error) {
+	for _, symbol := range []string{useCaseSymbol, policySymbol} {
+		if _, given := runSettings(d.machine.settings)[symbol]; given {
+			return nil, fmt.Errorf("--set: the demo tries every value of %s; for one, use --write-elf and then pulpemu run", symbol)
+		}
+	}
+	image, err := loader.Parse(firmware.Demo())
+	if err != nil {
+		return nil, err
+	}
+	if image, err = d.machine.apply(image); err != nil {
+		return nil, err
+	}
+	var jobs []measure.Job
+	for number := range demoUseCases {
+		useCase := strconv.Itoa(number + 1)
+		chosen, err := image.With(useCaseSymbol, useCase)
+		if err != nil {
+			return nil, err
+		}
+		for number, name := range demoPolicies() {
+			policy := strconv.Itoa(number)
+			jobs = append(jobs, measure.Job{
+				Name:     name,
+				Group:    "use case " + useCase,
+				Settings: runSettings(slices.Concat(d.machine.settings, []string{useCaseSymbol + "=" + useCase, policySymbol + "=" + policy})),
+				Image:    func() (*loader.Image, error) { return chosen.With(policySymbol, policy) },
+			})
+		}
+	}
+	return jobs, nil
+}
+
+func (d *demoFlags) writeELF(con *console) error {
+	var err error
+	d.flags.Visit(func(f *pflag.Flag) {
+		if f.Name != "write-elf" {
+			err = fmt.Errorf("--write-elf runs nothing, so --%s would have no effect", f.Name)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	file, err := createOutput("--write-elf", d.elfPath)
+	if err != nil {
+		return err
+	}
+	_, _ = file.Write(firmware.Demo()) // Close reports a failure
+	if err := file.Close(); err != nil {
+		return err
+	}
+	con.notef("wrote %s; give it to pulpemu run, with --gdb 3333 to debug it", d.elfPath)
+	return nil
+}
