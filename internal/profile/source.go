@@ -3,7 +3,10 @@ package profile
 import (
 	"cmp"
 	"debug/dwarf"
+	"path"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/ianlancetaylor/demangle"
 
@@ -35,12 +38,14 @@ type source struct {
 	image *loader.Image
 	// inlines holds them by the address of the function they lie in, outer before inner.
 	inlines map[bus.Addr][]inlined
+	// paths completes the names that DWARF gives relative to the compiler's directory.
+	paths map[string]string
 }
 
 func newSource(img *loader.Image) *source {
-	s := &source{image: img, inlines: map[bus.Addr][]inlined{}}
+	s := &source{image: img, inlines: map[bus.Addr][]inlined{}, paths: map[string]string{}}
 	if data := img.DWARF(); data != nil {
-		s.readInlines(data)
+		s.read(data)
 	}
 	return s
 }
@@ -55,14 +60,16 @@ func (s *source) positions(pc bus.Addr) []position {
 	var positions []position
 	for _, in := range slices.Backward(s.inlines[holder.Addr]) {
 		if in.from <= pc && pc < in.to {
-			positions = append(positions, position{function{in.name, in.raw, file}, line})
+			positions = append(positions, position{function{in.name, in.raw, s.path(file)}, line})
 			file, line = in.callFile, in.callLine
 		}
 	}
-	return append(positions, position{function{holder.Name, holder.Raw, file}, line})
+	return append(positions, position{function{holder.Name, holder.Raw, s.path(file)}, line})
 }
 
-func (s *source) readInlines(data *dwarf.Data) {
+func (s *source) path(file string) string { return cmp.Or(s.paths[file], file) }
+
+func (s *source) read(data *dwarf.Data) {
 	// debug/dwarf may panic on a damaged file. The profile then has fewer inlined calls.
 	defer func() { _ = recover() }()
 	var files []*dwarf.LineFile
@@ -77,8 +84,18 @@ func (s *source) readInlines(data *dwarf.Data) {
 			if lines, err := data.LineReader(entry); lines != nil && err == nil {
 				files = lines.Files()
 			}
+			s.addPaths(entry, files)
 		case dwarf.TagInlinedSubroutine:
 			s.addInlined(data, entry, files)
+		}
+	}
+}
+
+func (s *source) addPaths(unit *dwarf.Entry, files []*dwarf.LineFile) {
+	dir, _ := unit.Val(dwarf.AttrCompDir).(string)
+	for _, file := range files {
+		if file != nil && !path.IsAbs(file.Name) && !filepath.IsAbs(file.Name) && !strings.HasPrefix(file.Name, dir+"/") {
+			s.paths[file.Name] = path.Join(dir, file.Name)
 		}
 	}
 }

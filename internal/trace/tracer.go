@@ -28,6 +28,7 @@ type Tracer struct {
 	outside                   int
 	// context is who had the core at the last line.
 	context tasks.Context
+	written bool
 }
 
 // New gives a Tracer that is not yet watching. If writing fails, failed is called once with the error.
@@ -91,7 +92,11 @@ func (t *Tracer) write(s *soc.Step) {
 		b, t.context = appendContext(b, context), context
 	}
 	t.out.Commit(t.lines.appendStep(b, s))
+	t.written = true
 }
+
+// Empty reports whether the filter has so far selected nothing.
+func (t *Tracer) Empty() bool { return !t.written }
 
 // Close stops tracing and writes what is left.
 func (t *Tracer) Close() error {
