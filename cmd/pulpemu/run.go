@@ -29,6 +29,11 @@ Standard output carries the firmware's output and nothing else. The exit status 
 func runExtensions(flags *pflag.FlagSet) []runExtension {
 	return []runExtension{
 		statsExtension(flags),
+		tasksExtension(flags),
+		jsonExtension(flags),
+		traceExtension(flags),
+		timelineExtension(flags),
+		profileExtension(flags),
 	}
 }
 

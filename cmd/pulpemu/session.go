@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pulpemu/pulpemu/csr"
+	"github.com/pulpemu/pulpemu/internal/tasks"
 	"github.com/pulpemu/pulpemu/internal/uartlink"
 	"github.com/pulpemu/pulpemu/loader"
 	"github.com/pulpemu/pulpemu/soc"
@@ -40,6 +41,8 @@ type session struct {
 	hostTime time.Duration
 
 	outputs []*outputFile
+	// accounts is nil until something asks for the accountant.
+	accounts *tasks.Accountant
 }
 
 // runExtension adds something optional to a session. Either step may be nil.
