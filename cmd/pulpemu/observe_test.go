@@ -172,7 +172,7 @@ func TestObserving(t *testing.T) {
 		if runtime.GOOS != "linux" {
 			t.Skip("needs /dev/full")
 		}
-		for _, flag := range []string{"--trace", "--timeline", "--profile --max-time=5ms", "--json --max-time=5ms"} {
+		for _, flag := range []string{"--trace", "--timeline", "--profile --set=ending=1", "--json --set=ending=1"} {
 			args := strings.Fields(flag)
 			got := pulpemu(t, append([]string{"run", "--set=ending=0", elf, args[0], "/dev/full"}, args[1:]...)...)
 			assert.Equal(t, exitTrouble, got.status, flag)
@@ -185,12 +185,12 @@ func TestObserving(t *testing.T) {
 		pulpemu(t, "run", "--trace", dir.path("trace"), elf)
 		var want []string
 		for line := range strings.Lines(string(dir.read(t, "trace"))) {
-			if cycle, _ := strconv.Atoi(strings.Fields(line)[0]); 20000 <= cycle && cycle <= 20100 {
+			if cycle, _ := strconv.Atoi(strings.Fields(line)[0]); 2000 <= cycle && cycle <= 2100 {
 				want = append(want, line)
 			}
 		}
 		require.NotEmpty(t, want)
-		assert.Zero(t, pulpemu(t, "run", "--trace", dir.path("trace"), "--trace-cycles=2e4..20100", elf).status)
+		assert.Zero(t, pulpemu(t, "run", "--trace", dir.path("trace"), "--trace-cycles=2e3..2100", elf).status)
 		assert.Equal(t, strings.Join(want, ""), strings.SplitN(string(dir.read(t, "trace")), "\n", 3)[2])
 
 		got := pulpemu(t, "run", "--trace", dir.path("trace"), "--trace-cycles=9000..", "--max-cycles=8000", elf)
@@ -202,15 +202,15 @@ func TestObserving(t *testing.T) {
 		dir := recordings(t.TempDir())
 		missing := filepath.Join(string(dir), "missing", "file")
 		for message, args := range map[string][]string{
-			"--json: cannot write":         {"--json", missing},
-			"--trace: cannot write":        {"--trace", missing},
-			"--timeline: cannot write":     {"--timeline", missing},
-			"--profile: cannot write":      {"--profile", string(dir)},
-			"--profile needs a file name":  {"--profile="},
-			"also in use":                  {"--profile", dir.path("trace")},
-			"did you mean vTaskDelay":      {"--trace-function", "vTaskDelya"},
-			"expected FROM..TO":            {"--trace-cycles", "1-2"},
-			"the range ends before it sta": {"--trace-cycles", "2..1"},
+			"--json: cannot write":        {"--json", missing},
+			"--trace: cannot write":       {"--trace", missing},
+			"--timeline: cannot write":    {"--timeline", missing},
+			"--profile: cannot write":     {"--profile", string(dir)},
+			"--profile needs a file name": {"--profile="},
+			"already in use":              {"--profile", dir.path("trace")},
+			"did you mean vTaskDelay":     {"--trace-function", "vTaskDelya"},
+			"expected FROM..TO":           {"--trace-cycles", "1-2"},
+			"ends before it starts":       {"--trace-cycles", "2..1"},
 		} {
 			got := pulpemu(t, dir.command(append(args, elf)...)...)
 			assert.Equal(t, outcome{exitTrouble, "", got.stderr}, got)

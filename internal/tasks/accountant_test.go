@@ -266,7 +266,7 @@ func TestTheDemoAgreesWithItsOwnCounters(t *testing.T) {
 }
 
 func TestTicksAndSwitchesAllocateNothing(t *testing.T) {
-	m := boot(t, build(t, prologue+`
+	elf := build(t, prologue+`
 static SemaphoreHandle_t ball;
 TASK(server) { for (;;) { vTaskDelay(1); xSemaphoreGive(ball); } }
 TASK(receiver) { for (;;) xSemaphoreTake(ball, portMAX_DELAY); }
@@ -276,14 +276,16 @@ int main(void) {
 	xTaskCreate(receiver, "receiver", 256, NULL, 2, NULL);
 	vTaskStartScheduler();
 	return 1;
-}`, "-O0"), soc.Config{Engine: soc.Interp})
-	a := Attach(m)
+}`, "-O0")
 	const ticks = 1000
-	m.Run(t.Context(), soc.Limits{Time: 4 * ticks * tick})
-	allocations := testing.AllocsPerRun(1, func() { m.Run(t.Context(), soc.Limits{Time: m.Stats().Time + ticks*tick}) })
-	assert.InDelta(t, 6*ticks, byName(a.Report())["receiver"].Switches, 300)
-	// The machine itself may still be meeting new code.
-	assert.Less(t, allocations, float64(ticks/4))
+	allocations := func(m *soc.Machine) float64 {
+		return testing.AllocsPerRun(1, func() { m.Run(t.Context(), soc.Limits{Time: m.Stats().Time + ticks*tick}) })
+	}
+	plain, watched := boot(t, elf, soc.Config{Engine: soc.Interp}), boot(t, elf, soc.Config{Engine: soc.Interp})
+	a := Attach(watched)
+	// The machine itself allocates as it meets new code, and watching splits that code a little differently.
+	assert.Less(t, allocations(watched), allocations(plain)+ticks/2)
+	assert.InDelta(t, 2*ticks, byName(a.Report())["receiver"].Switches, 100)
 }
 
 func TestEndlessCreationTakesBoundedMemory(t *testing.T) {
