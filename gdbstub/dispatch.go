@@ -107,8 +107,7 @@ func (s *session) dispatch(ctx context.Context, payload string) string {
 	case "vAttach":
 		return s.attach()
 	case "vRun":
-		s.restart()
-		return s.stopReply()
+		return s.restart()
 	case "R":
 		s.restart()
 		return noReply

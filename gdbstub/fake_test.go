@@ -103,7 +103,10 @@ func (f *fakeTarget) Resume(ctx context.Context, action Action, _ io.Writer) Sto
 	return stop
 }
 
-func (f *fakeTarget) Restart() { f.restarts++ }
+func (f *fakeTarget) Restart() error {
+	f.restarts++
+	return nil
+}
 
 func (*fakeTarget) Monitor(command string, console io.Writer) error {
 	text, ok := strings.CutPrefix(command, "echo ")

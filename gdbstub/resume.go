@@ -17,12 +17,12 @@ const maxDeferred = 16
 func (s *session) resumeThreads(ctx context.Context, arguments string) string {
 	var chosen Action
 	items := strings.Split(arguments, ";")
-	for _, item := range items {
+	for i, item := range items {
 		action, err := parseAction(item)
 		if err != nil {
 			return replyMalformed
 		}
-		if action.Step && !chosen.Step {
+		if i == 0 || action.Step && !chosen.Step {
 			chosen = action
 		}
 	}
@@ -52,13 +52,10 @@ func parseAction(item string) (action Action, err error) {
 	return action, err
 }
 
-// plainAction is the action of a packet that names no thread.
+// plainAction is the action of a packet that names no thread. Clients that lack
+// vCont leave any thread selected when they continue, and mean them all.
 func (s *session) plainAction(step, reverse bool) Action {
-	action := Action{Step: step, Reverse: reverse}
-	if step {
-		action.Thread, action.Exclusive = s.resumed, s.resumed != AnyThread
-	}
-	return action
+	return Action{Step: step, Reverse: reverse, Thread: s.resumed, Exclusive: s.resumed != AnyThread && (step || reverse)}
 }
 
 func (s *session) resumeAt(ctx context.Context, address string, step bool) string {
@@ -85,7 +82,7 @@ func (s *session) resume(ctx context.Context, action Action) string {
 		s.beforeAccess = s.stop.Reason == Hit && s.stop.Point.IsWatch()
 	}
 	s.reversed = action.Reverse
-	s.selected = s.stop.Thread
+	s.selected, s.vouched = s.stop.Thread, []ThreadID{s.stop.Thread}
 	if s.stop.Reason == Exited {
 		s.leave(Finished)
 	}
@@ -148,7 +145,7 @@ func (s *session) runDetached(ctx context.Context) {
 // halted notes a stop that GDB did not resume into.
 func (s *session) halted() {
 	s.ending, s.selected, s.resumed = Dropped, AnyThread, AnyThread
-	s.interrupted, s.beforeAccess = false, false
+	s.interrupted, s.beforeAccess, s.vouched = false, false, nil
 	s.stop = Stop{Thread: s.target.Threads()[0].ID}
 }
 
@@ -168,9 +165,12 @@ func (s *session) attach() string {
 	return s.stopReply()
 }
 
-func (s *session) restart() {
-	s.target.Restart()
+func (s *session) restart() string {
+	if s.target.Restart() != nil {
+		return replyFailed
+	}
 	s.halted()
+	return s.stopReply()
 }
 
 func (s *session) stopReply() string {

@@ -51,6 +51,8 @@ type session struct {
 	points            map[Point]bool
 	document          document
 	unlisted          []Thread
+	// vouched holds the threads that GDB has been told are alive since the target last moved.
+	vouched []ThreadID
 
 	// stop is the last one, and reversed the direction that led to it.
 	stop     Stop

@@ -106,13 +106,14 @@ func TestThreadNamesStayText(t *testing.T) {
 func TestResumePacketsBecomeActions(t *testing.T) {
 	for packets, want := range map[string]Action{
 		"c":                 {},
-		"vCont;C05:2;c":     {},
+		"vCont;C05:2;c":     {Thread: 2},
+		"vCont;c:2":         {Thread: 2, Exclusive: true},
 		"S0b":               {Step: true},
 		"Hc2 s":             {Step: true, Thread: 2, Exclusive: true},
 		"vCont;s:2":         {Step: true, Thread: 2, Exclusive: true},
 		"vCont;s:2;c:-1":    {Step: true, Thread: 2},
 		"vCont;r10,20:1;c":  {Step: true, Thread: 1, From: 0x10, To: 0x20},
-		"Hc2 bc":            {Reverse: true},
+		"Hc2 bc":            {Reverse: true, Thread: 2, Exclusive: true},
 		"Hc2 Hc0 bs":        {Reverse: true, Step: true},
 		"Hc1 vCont? Hc2 bs": {Reverse: true, Step: true, Thread: 2, Exclusive: true},
 	} {

@@ -13,7 +13,8 @@ import (
 type Target interface {
 	// Describe gives the architecture and its registers, which never change.
 	Describe() Description
-	// Threads lists at least one thread. The first is the one that is running.
+	// Threads lists at least one thread. The first is the one that is running,
+	// and stands in for any that the other methods are given but that is not listed.
 	Threads() []Thread
 
 	// ReadRegister reports false if the thread's value is unavailable.
@@ -30,7 +31,7 @@ type Target interface {
 	// includes the end of ctx. What it writes to console appears in GDB.
 	Resume(ctx context.Context, action Action, console io.Writer) Stop
 	// Restart puts the program back in front of its first instruction.
-	Restart()
+	Restart() error
 	// Monitor carries out the text of a `monitor` command.
 	Monitor(command string, console io.Writer) error
 }
@@ -79,8 +80,8 @@ type Action struct {
 	Step     bool
 	Thread   ThreadID
 	From, To bus.Addr
-	// Exclusive says that GDB believes all other threads to stand still during
-	// the step. The Stop must then name Thread: GDB aborts on any other.
+	// Exclusive says that GDB believes all threads but Thread to stand still.
+	// The Stop must then name Thread: GDB may abort on any other.
 	Exclusive bool
 }
 
@@ -107,8 +108,10 @@ type Signal uint8
 // The signals that a stop can report.
 const (
 	SIGINT  Signal = 2
+	SIGILL  Signal = 4
 	SIGTRAP Signal = 5
 	SIGABRT Signal = 6
+	SIGSEGV Signal = 11
 	SIGXCPU Signal = 24
 )
 

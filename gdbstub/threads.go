@@ -3,15 +3,24 @@ package gdbstub
 import (
 	"encoding/hex"
 	"fmt"
+	"slices"
 	"strings"
 )
 
-// threads is empty once the program has gone.
+// threads is empty once the program has gone. Otherwise it keeps any thread that
+// GDB may have selected, even if a monitor command or the last step has ended it:
+// GDB refuses to resume when its selected thread has vanished.
 func (s *session) threads() []Thread {
 	if s.ending != Dropped {
 		return nil
 	}
-	return s.target.Threads()
+	threads := s.target.Threads()
+	for _, id := range s.vouched {
+		if !slices.ContainsFunc(threads, func(t Thread) bool { return t.ID == id }) {
+			threads = append(threads, Thread{ID: id, Name: "(gone)", Details: "stands for the running thread"})
+		}
+	}
+	return threads
 }
 
 // findThread gives the thread that a packet names, or else the error reply.
@@ -53,7 +62,10 @@ func (s *session) selectThread(arguments string) string {
 }
 
 func (s *session) threadAlive(arguments string) string {
-	_, reply := s.findThread(arguments)
+	thread, reply := s.findThread(arguments)
+	if reply == replyOK && !slices.Contains(s.vouched, thread.ID) {
+		s.vouched = append(s.vouched, thread.ID)
+	}
 	return reply
 }
 
