@@ -1,0 +1,175 @@
+package debugger
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/pulpemu/pulpemu/internal/tasks"
+	"github.com/pulpemu/pulpemu/soc"
+)
+
+// position counts the machine's steps since reset.
+type position uint64
+
+const (
+	endless position = math.MaxUint64
+
+	// historyBudget bounds the snapshots, in bytes. Go's collector lets the heap
+	// grow to twice what is live, which makes the process's bound about 256 MB.
+	historyBudget = 100 << 20
+	// snapshotInterval keeps copying to a few percent of the translator's time.
+	snapshotInterval position = 8 << 20
+)
+
+// snapshot is the machine, and all that we derive from its past, at one position.
+type snapshot struct {
+	at       position
+	machine  *soc.Snapshot
+	schedule schedule
+	accounts *tasks.State
+	// edited marks a state that GDB changed, and which replay cannot reproduce.
+	edited bool
+}
+
+func (s *snapshot) size() int { return s.machine.Size() + s.accounts.Size() }
+
+// history holds snapshots in order of position, within a budget.
+type history struct {
+	snapshots []*snapshot
+	budget    int
+	interval  position
+}
+
+func (h *history) start() position { return h.snapshots[0].at }
+
+// after gives the index of the first snapshot beyond p.
+func (h *history) after(p position) int {
+	return sort.Search(len(h.snapshots), func(i int) bool { return h.snapshots[i].at > p })
+}
+
+// upTo gives the last snapshot that is not beyond p.
+func (h *history) upTo(p position) *snapshot { return h.snapshots[h.after(p)-1] }
+
+// nextEdit gives the first position beyond p at which GDB changed the machine.
+func (h *history) nextEdit(p position) position {
+	for _, s := range h.snapshots[h.after(p):] {
+		if s.edited {
+			return s.at
+		}
+	}
+	return endless
+}
+
+func (h *history) add(s *snapshot) {
+	i := h.after(s.at)
+	if s.edited { // the future that was recorded does not follow from this state
+		if i > 0 && h.snapshots[i-1].at == s.at {
+			i--
+		}
+		h.snapshots = slices.Delete(h.snapshots, i, len(h.snapshots))
+	}
+	h.snapshots = slices.Insert(h.snapshots, i, s)
+	for len(h.snapshots) > 2 && h.size(false) > h.budget && h.thin(s.at) {
+	}
+}
+
+func (h *history) size(onlyEdited bool) (bytes int) {
+	for _, s := range h.snapshots {
+		if s.edited || !onlyEdited {
+			bytes += s.size()
+		}
+	}
+	return bytes
+}
+
+// thin drops the snapshot whose loss leaves the smallest gap for its distance
+// from now. Going back then takes time in proportion to how far it goes, and
+// the start stays in reach however long the run.
+func (h *history) thin(now position) bool {
+	// Edited states cannot be dropped alone, so too many of them cost the oldest history.
+	if h.size(true) > h.budget/2 {
+		if oldest := h.nextEdit(h.start()); oldest <= now {
+			h.snapshots = slices.Delete(h.snapshots, 0, h.after(oldest)-1)
+			return true
+		}
+	}
+	victim, least := 0, math.Inf(1)
+	for i := 1; i < len(h.snapshots); i++ {
+		s, next := h.snapshots[i], h.snapshots[min(i+1, len(h.snapshots)-1)]
+		loss := float64(next.at-h.snapshots[i-1].at) / math.Abs(float64(s.at)-float64(now))
+		if !s.edited && loss < least {
+			victim, least = i, loss
+		}
+	}
+	if victim > 0 {
+		h.snapshots = slices.Delete(h.snapshots, victim, victim+1)
+	}
+	return victim > 0
+}
+
+// record adds the present to the history.
+func (d *Debugger) record(edited bool) {
+	d.edited = false
+	d.history.add(&snapshot{
+		at: d.now(), machine: d.machine.Snapshot(), schedule: d.schedule.clone(), accounts: d.accounts.Snapshot(), edited: edited,
+	})
+}
+
+func (d *Debugger) restore(s *snapshot) {
+	d.machine.Restore(s.machine)
+	d.accounts.Restore(s.accounts)
+	d.schedule = s.schedule.clone()
+}
+
+// advance runs to a position, unless the machine stops or is paused first. It
+// takes snapshots as it goes, and makes GDB's past changes again as it reaches them.
+func (d *Debugger) advance(ctx context.Context, target position) soc.Stop {
+	h := &d.history
+	for {
+		from := d.now()
+		edit, due := h.nextEdit(from), max(h.upTo(from).at+h.interval, from+1)
+		if d.options.ForwardOnly != "" {
+			due = endless
+		}
+		limits := d.options.Limits
+		limits.Steps = uint64(min(target, edit, due))
+		d.outcome = d.machine.Run(ctx, limits)
+		now := d.now()
+		if now == edit {
+			d.restore(h.upTo(now))
+		} else if now == due && now-h.upTo(now).at >= h.interval {
+			d.record(false)
+		}
+		if d.outcome.Reason != soc.StepLimit || now == target || d.paused {
+			return d.outcome
+		}
+	}
+}
+
+func (d *Debugger) canGoBackTo(p position) bool {
+	return d.options.ForwardOnly == "" && p >= d.history.start()
+}
+
+// seek goes to a position within the history. It reports false if ctx ended it on the way.
+func (d *Debugger) seek(ctx context.Context, target position) bool {
+	defer d.liftPoints()()
+	d.restore(d.history.upTo(target))
+	// One step back is seldom the last, so leave snapshots that make the next ones cheap.
+	for _, margin := range []position{1 << 18, 1 << 12} {
+		if target-d.now() > 2*margin {
+			if !d.replay(ctx, target-margin) {
+				return false
+			}
+			d.record(false)
+		}
+	}
+	return d.replay(ctx, target)
+}
+
+func (d *Debugger) replay(ctx context.Context, target position) bool {
+	for d.now() < target && isHit(d.advance(ctx, target)) {
+	}
+	return d.now() == target
+}

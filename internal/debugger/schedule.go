@@ -1,0 +1,124 @@
+package debugger
+
+import (
+	"maps"
+
+	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/csr"
+	"github.com/pulpemu/pulpemu/internal/freertos"
+)
+
+// owner is the code that has the core: a task, by the address of its control block, or bootCode.
+type owner bus.Addr
+
+// bootCode runs before the first task, and for good in firmware without a kernel.
+const bootCode owner = 0
+
+// schedule follows who has the core. A trap handler belongs to the code that it
+// interrupted right up to its mret, whatever it does to pxCurrentTCB: GDB loses
+// its place if the thread changes in the middle of vTaskSwitchContext.
+type schedule struct {
+	owner owner
+	// depth counts the trap handlers that have not returned.
+	depth int
+	// lastTrap holds each owner's latest trap, not counting nested ones.
+	lastTrap map[owner]trap
+	// resumedAt is the position after the last mret that left all handlers.
+	resumedAt position
+	// fault is the first exception since the last mret, other than an ecall.
+	fault *trap
+}
+
+type trap struct {
+	// before is the position in front of the step that trapped.
+	before position
+	cause  csr.Cause
+	from   bus.Addr
+}
+
+func (t trap) isInterrupt() bool { return t.cause&csr.Interrupt != 0 }
+
+func (t trap) isEcall() bool { return !t.isInterrupt() && !t.cause.IsFault() }
+
+// event is a trap, or else a return from one.
+type event struct {
+	isTrap bool
+	trap   trap
+	// previous is who had the core before a return.
+	previous owner
+}
+
+func (s schedule) clone() schedule {
+	s.lastTrap = maps.Clone(s.lastTrap)
+	return s
+}
+
+func (d *Debugger) trapped(cause uint32, from bus.Addr) {
+	s := &d.schedule
+	t := trap{before: d.now() - 1, cause: csr.Cause(cause), from: from}
+	if s.depth == 0 {
+		if s.lastTrap == nil {
+			s.lastTrap = map[owner]trap{}
+		}
+		s.lastTrap[d.running()] = t
+	}
+	s.depth++
+	if s.fault == nil && t.cause.IsFault() {
+		fault := t
+		s.fault = &fault
+	}
+	d.consider(event{isTrap: true, trap: t})
+}
+
+func (d *Debugger) returned(bus.Addr) {
+	s := &d.schedule
+	previous := s.owner
+	s.fault = nil
+	if s.depth = max(s.depth-1, 0); s.depth == 0 {
+		s.resumedAt = d.now()
+		if s.owner != bootCode {
+			s.owner = owner(d.kernel().Current(d.machine))
+		}
+		d.running()
+	}
+	d.consider(event{previous: previous})
+}
+
+func (d *Debugger) consider(e event) {
+	if d.pauseIf != nil && d.pauseIf(e) {
+		d.paused = true
+		d.machine.Pause()
+	}
+}
+
+// running brings the owner up to date and gives it.
+func (d *Debugger) running() owner {
+	s, kernel := &d.schedule, d.kernel()
+	switch {
+	case s.depth > 0:
+	case kernel == nil || !kernel.SchedulerRunning(d.machine):
+		s.owner = bootCode
+	default:
+		if current := owner(kernel.Current(d.machine)); current != s.owner && d.isOnStackOf(current) {
+			s.owner = current
+		}
+	}
+	return s.owner
+}
+
+// isOnStackOf notices a task that is entered without an mret. The first one is,
+// some time after xSchedulerRunning and pxCurrentTCB have been set.
+func (d *Debugger) isOnStackOf(o owner) bool {
+	const largestFrame = 70 * 4
+	task, ok := d.kernel().Task(d.machine, bus.Addr(o))
+	sp := d.stackPointer()
+	return ok && task.Stack <= sp && sp <= task.SavedSP+largestFrame
+}
+
+func (d *Debugger) stackPointer() bus.Addr { return bus.Addr(d.machine.Reg(int(freertos.SP))) }
+
+// passesOver reports whether a step runs through the trap's handler instead of
+// stopping in it. A task's ecall is a call to the kernel, as on any system.
+func (d *Debugger) passesOver(t trap, of owner) bool {
+	return !d.settings.stepTraps && (t.isInterrupt() || t.isEcall() && of != bootCode)
+}
