@@ -28,6 +28,7 @@ Standard output carries the firmware's output and nothing else. The exit status 
 // runExtensions declares the flags of all that can be added to a plain run.
 func runExtensions(flags *pflag.FlagSet) []runExtension {
 	return []runExtension{
+		gdbExtension(flags),
 		statsExtension(flags),
 		tasksExtension(flags),
 		jsonExtension(flags),
