@@ -63,8 +63,8 @@ type Debugger struct {
 	last placedStop
 	// withheld is a hit that GDB could not be told of when it happened.
 	withheld *gdbstub.Stop
-	// outcome is the machine's own account of its last stop.
-	outcome soc.Stop
+	// outcome is the exit, fault or limit at which the machine stands, if any.
+	outcome *soc.Stop
 }
 
 type placedStop struct {
@@ -122,8 +122,7 @@ func (d *Debugger) store(addr bus.Addr, p []byte) error {
 }
 
 func (d *Debugger) changed() {
-	d.edited, d.withheld, d.threads.listed = true, nil, nil
-	d.outcome = soc.Stop{Reason: soc.Cancelled}
+	d.edited, d.withheld, d.outcome, d.threads.listed = true, nil, nil, nil
 }
 
 // motion is an action under way.

@@ -45,7 +45,7 @@ func (d *Debugger) reportFault(ctx context.Context, stop soc.Stop, fault trap, c
 	reported := d.report(stop, console)
 	if d.canGoBackTo(fault.before) {
 		d.seek(context.WithoutCancel(ctx), fault.before)
-		d.outcome = stop
+		d.outcome = &stop
 	}
 	switch fault.cause {
 	case csr.IllegalInstruction:

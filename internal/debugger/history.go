@@ -120,7 +120,7 @@ func (d *Debugger) record(edited bool) {
 func (d *Debugger) restore(s *snapshot) {
 	d.machine.Restore(s.machine)
 	d.accounts.Restore(s.accounts)
-	d.schedule = s.schedule.clone()
+	d.schedule, d.outcome = s.schedule.clone(), nil
 }
 
 // advance runs to a position, unless the machine stops or is paused first. It
@@ -135,15 +135,16 @@ func (d *Debugger) advance(ctx context.Context, target position) soc.Stop {
 		}
 		limits := d.options.Limits
 		limits.Steps = uint64(min(target, edit, due))
-		d.outcome = d.machine.Run(ctx, limits)
+		stop := d.machine.Run(ctx, limits)
 		now := d.now()
 		if now == edit {
 			d.restore(h.upTo(now))
 		} else if now == due && now-h.upTo(now).at >= h.interval {
 			d.record(false)
 		}
-		if d.outcome.Reason != soc.StepLimit || now == target || d.paused {
-			return d.outcome
+		if stop.Reason != soc.StepLimit || now == target || d.paused {
+			d.outcome = endOfRun(stop)
+			return stop
 		}
 	}
 }

@@ -38,6 +38,7 @@ func (d *Debugger) Listen(ctx context.Context, listener net.Listener) soc.Stop {
 		release := context.AfterFunc(ctx, func() { _ = conn.Close() })
 		ending = gdbstub.Serve(ctx, conn, d, gdbstub.Options{})
 		release()
+		d.settings = settings{}
 		_ = conn.Close()
 		switch {
 		case ending == gdbstub.Killed || ending == gdbstub.Finished || ctx.Err() != nil:
@@ -86,7 +87,7 @@ func (d *Debugger) runUntilCalled(ctx context.Context, callers <-chan net.Conn) 
 }
 
 func (d *Debugger) runFree(ctx context.Context) {
-	d.settings, d.withheld = settings{}, nil
+	d.withheld = nil
 	d.acceptChanges(io.Discard)
 	d.advance(ctx, endless)
 	d.threads.listed = nil
@@ -102,13 +103,19 @@ func (d *Debugger) ServePipe(ctx context.Context, pipe io.ReadWriter) soc.Stop {
 	return d.conclude(ctx, ending)
 }
 
+// endOfRun gives the stop if it is one that would end a free run.
+func endOfRun(stop soc.Stop) *soc.Stop {
+	if isHit(stop) || stop.Reason == soc.StepLimit || stop.Reason == soc.Cancelled {
+		return nil
+	}
+	return &stop
+}
+
 // conclude gives the stop by which the run is judged. A program that GDB ends
 // while nothing is wrong with it counts as a success.
 func (d *Debugger) conclude(ctx context.Context, ending gdbstub.Ending) soc.Stop {
-	switch d.outcome.Reason {
-	case soc.Exited, soc.Fault, soc.CycleLimit, soc.TimeLimit:
-		return d.outcome
-	default:
+	if d.outcome != nil {
+		return *d.outcome
 	}
 	if ctx.Err() != nil && ending != gdbstub.Killed {
 		return soc.Stop{Reason: soc.Cancelled, PC: d.machine.PC()}
