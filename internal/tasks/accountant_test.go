@@ -108,15 +108,20 @@ func requireAddsUp(t *testing.T, m *soc.Machine, r *Report) {
 // from a few stores with a walk of all the kernel's lists.
 func checkAgainstLists(t *testing.T, m *soc.Machine, a *Accountant) {
 	m.Observe(soc.Observer{Return: func(bus.Addr) {
-		statuses := map[freertos.State]Status{
-			freertos.Running: Running, freertos.Ready: Waiting, freertos.Blocked: Blocked, freertos.Suspended: Blocked,
-		}
 		want, got := map[bus.Addr]Status{}, map[bus.Addr]Status{}
 		for _, task := range a.kernel.Tasks(m) {
 			if task.TCB == a.kernel.Current(m) {
 				want[task.TCB] = Running
 			} else if task.State != freertos.Deleted {
-				want[task.TCB] = statuses[task.State]
+				want[task.TCB] = Blocked
+			}
+		}
+		// A task woken while the scheduler is suspended is on none of these until it resumes.
+		for _, list := range a.kernel.ReadyLists(m) {
+			for _, task := range list.Tasks {
+				if task.State == freertos.Ready {
+					want[task.TCB] = Waiting
+				}
 			}
 		}
 		for _, task := range a.state.live[1:] {
