@@ -27,6 +27,8 @@ func clean(line []byte) (text string, guessed bool) {
 		line = bytes.ReplaceAll(line, []byte{0}, nil)
 	}
 	var out []byte
+	// UART noise is mostly 00, FE and FF, and comes before the text.
+	reset := bytes.IndexByte(line, 0) >= 0 || bytes.IndexByte(line, 0xfe) >= 0 || bytes.IndexByte(line, 0xff) >= 0
 	noisy := false
 	for len(line) > 0 {
 		r, size := utf8.DecodeRune(line)
@@ -40,9 +42,8 @@ func clean(line []byte) (text string, guessed bool) {
 		case r == '\a' || unicode.Is(unicode.Cf, r):
 		case r == utf8.RuneError && size == 1:
 			letter := charmap.Windows1252.DecodeByte(line[0])
-			// UART noise is mostly FF, FE and 00, and comes before the text.
 			possible := line[0] >= 0xc0 && line[0] < 0xfe && unicode.IsLetter(letter) && !noisy
-			guessed = guessed || possible
+			guessed = guessed || possible || !reset
 			if line[0] == 0xa0 && len(out) > 0 && !noisy {
 				out = append(out, ' ')
 			} else if possible && len(out) > 0 {

@@ -1,10 +1,6 @@
 package turnaround
 
-import (
-	"strings"
-
-	"github.com/pulpemu/pulpemu/csr"
-)
+import "github.com/pulpemu/pulpemu/csr"
 
 // Counters holds counts by the name of their csr.Event. An event that is absent
 // was not reported, which differs from a count of 0.
@@ -84,7 +80,17 @@ func newFigureNames() figureNames {
 	return names
 }
 
-func (names figureNames) find(name string) (figure, bool) {
-	f, ok := names[strings.ToUpper(name)]
+// find ignores case. It runs for many words of every line, so it does not allocate.
+func (names figureNames) find(word string) (figure, bool) {
+	var upper [len("BRANCH_TAKEN")]byte
+	if len(word) > len(upper) {
+		return 0, false
+	}
+	for i := range len(word) {
+		if upper[i] = word[i]; 'a' <= word[i] && word[i] <= 'z' {
+			upper[i] -= 'a' - 'A'
+		}
+	}
+	f, ok := names[string(upper[:len(word)])]
 	return f, ok
 }

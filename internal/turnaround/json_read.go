@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"strings"
+	"unicode/utf8"
 )
 
 // maxJSONBytes bounds what is held in memory; a sweep of 10,000 points fits.
@@ -16,7 +17,7 @@ const maxJSONBytes = 1 << 30
 // storedDocument is a document as it is read. Unknown fields are ignored, so
 // that files of a later release can be read.
 type storedDocument struct {
-	Version *int `json:"version"`
+	Version *float64 `json:"version"`
 	Runs    []struct {
 		Total *Ticks `json:"total_turnaround"`
 		Run
@@ -36,6 +37,14 @@ func readJSON(name string, r io.Reader) (runs []Run, notes []string, err error) 
 	place := func(offset int) string {
 		return fmt.Sprintf("%s:%d", name, 1+bytes.Count(data[:min(offset, len(data))], []byte("\n")))
 	}
+	// The decoder would replace such bytes in a name without a word.
+	if !utf8.Valid(data) {
+		at := 0
+		for r, size := utf8.DecodeRune(data); r != utf8.RuneError || size != 1; r, size = utf8.DecodeRune(data[at:]) {
+			at += size
+		}
+		return nil, nil, fmt.Errorf("%s: byte %#x is not UTF-8: save the JSON as UTF-8 or UTF-16", place(at), data[at])
+	}
 	for start := 0; ; {
 		if start = len(data) - len(bytes.TrimLeft(data[start:], " \t\r\n\x1a\ufeff")); start == len(data) {
 			break
@@ -45,14 +54,14 @@ func readJSON(name string, r io.Reader) (runs []Run, notes []string, err error) 
 		// Fields of the wrong type may be those of another version.
 		err := decoder.Decode(&doc)
 		if doc.Version != nil && *doc.Version > Version {
-			return nil, nil, fmt.Errorf("%s: the results are of version %d, and this pulpemu reads version %d: upgrade it", place(start), *doc.Version, Version)
+			return nil, nil, fmt.Errorf("%s: the results are of version %v, and this pulpemu reads version %d: upgrade it", place(start), *doc.Version, Version)
 		}
 		if err != nil {
 			offset, problem := explainJSON(err, len(data)-start)
 			return nil, nil, fmt.Errorf("%s: %s", place(start+offset), problem)
 		}
 		if doc.Version == nil || *doc.Version != Version || doc.Runs == nil {
-			return nil, nil, fmt.Errorf(`%s: JSON, but not pulpemu's results, which have "version": %d and "runs"`, place(start), Version)
+			return nil, nil, notResults(place(start))
 		}
 		for i, stored := range doc.Runs {
 			run := stored.Run
@@ -60,7 +69,7 @@ func readJSON(name string, r io.Reader) (runs []Run, notes []string, err error) 
 				run.Name = name
 			}
 			if err := run.check(); err != nil {
-				return nil, nil, fmt.Errorf("%s: run %d: %w", place(start), i+1, err)
+				return nil, nil, fmt.Errorf("%s: run %d: %w", name, i+1, err)
 			}
 			total := run.Totals().Turnaround
 			if stored.Total != nil && math.Abs(float64(*stored.Total-total)) > 1e-6 {
@@ -74,6 +83,10 @@ func readJSON(name string, r io.Reader) (runs []Run, notes []string, err error) 
 		return nil, nil, fmt.Errorf("%s:1: the results hold no run", name)
 	}
 	return runs, notes, nil
+}
+
+func notResults(place string) error {
+	return fmt.Errorf(`%s: JSON, but not pulpemu's results, which have "version": %d and "runs"`, place, Version)
 }
 
 func explainJSON(err error, length int) (offset int, problem string) {

@@ -152,11 +152,12 @@ func isSource(before, value string) bool {
 
 // counterLine reads "NAME LD_STALL 12 JUMP 34 cost 46".
 func (s *syntax) counterLine(text string) (record, error) {
-	for start, end := nextWord(text, 0); start < end; start, end = nextWord(text, end) {
-		if _, known := s.figureOf(text[start:end]); !known {
+	for next, nextEnd := nextWord(text, 0); next < nextEnd; {
+		start, end := next, nextEnd
+		if next, nextEnd = nextWord(text, end); next == nextEnd || !isDigit(text[next]) || isDigit(text[start]) {
 			continue
 		}
-		if value, _ := nextWord(text, end); value == len(text) || !isDigit(text[value]) {
+		if _, known := s.figures.find(text[start:end]); !known {
 			continue
 		}
 		name := s.prefixes.name(strings.TrimRight(text[:start], " \t:"))
@@ -170,27 +171,13 @@ func (s *syntax) counterLine(text string) (record, error) {
 	return record{}, nil
 }
 
-func (s *syntax) figureOf(word string) (figure, bool) {
-	var upper [len("BRANCH_TAKEN")]byte
-	if len(word) > len(upper) {
-		return 0, false
-	}
-	for i := range len(word) {
-		if upper[i] = word[i]; 'a' <= word[i] && word[i] <= 'z' {
-			upper[i] -= 'a' - 'A'
-		}
-	}
-	f, ok := s.figures[string(upper[:len(word)])]
-	return f, ok
-}
-
 // pairs reads names and counts, and skips the names that it does not know.
 func (s *syntax) pairs(text string) (found figures, err error) {
 	for start, end := nextWord(text, 0); start < end; start, end = nextWord(text, end) {
 		label := text[start:end]
 		start, end = nextWord(text, end)
 		count, err := strconv.ParseUint(text[start:end], 10, 64)
-		f, known := s.figureOf(label)
+		f, known := s.figures.find(label)
 		if err != nil || isDigit(label[0]) || known && found.has(f) {
 			return found, doubt(fmt.Sprintf("passed over counters that are not pairs of a name and plain digits, near %s", quote(label)))
 		}
@@ -203,7 +190,8 @@ func (s *syntax) pairs(text string) (found figures, err error) {
 
 // nextWord finds the first word at or after an offset. It is empty at the end.
 func nextWord(text string, from int) (start, end int) {
-	separates := func(b byte) bool { return b == ' ' || b == '\t' || b == ':' || b == '=' || b == ',' || b == ';' }
+	const separators = 1<<' ' | 1<<'\t' | 1<<':' | 1<<'=' | 1<<',' | 1<<';'
+	separates := func(b byte) bool { return uint64(separators)>>b&1 != 0 }
 	for start = from; start < len(text) && separates(text[start]); {
 		start++
 	}

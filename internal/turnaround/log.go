@@ -63,9 +63,18 @@ func (l *Log) Write(p []byte) (int, error) {
 }
 
 func lineEnd(text []byte) int {
-	for i, b := range text {
-		if b == '\n' || b == '\r' {
-			return i
+	// Searching in windows keeps a file that has only one kind of line end linear.
+	const window = 256
+	for start := 0; start < len(text); start += window {
+		part := text[start:min(start+window, len(text))]
+		feed := bytes.IndexByte(part, '\n')
+		if feed >= 0 {
+			part = part[:feed]
+		}
+		if ret := bytes.IndexByte(part, '\r'); ret >= 0 {
+			return start + ret
+		} else if feed >= 0 {
+			return start + feed
 		}
 	}
 	return len(text)

@@ -302,6 +302,9 @@ func TestACodePageIsNotGuessedInSilence(t *testing.T) {
 	run, notes := readLog(t, "Gr\xf6\xdfe time : 1\n")
 	assert.Equal(t, "Größe=1", turnarounds(run))
 	assert.Equal(t, []string{`a.log:1: the line is not UTF-8; its task is read as "Größe"`}, notes)
+
+	_, notes = readLog(t, "\x83\x41 time : 1\n") // Shift JIS
+	assert.Equal(t, []string{`a.log:1: the line is not UTF-8; its task is read as "A"`}, notes)
 }
 
 func TestALogWithoutResults(t *testing.T) {

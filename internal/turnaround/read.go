@@ -37,7 +37,8 @@ func Read(name string, r io.Reader, pattern *Pattern) (runs []Run, notes []strin
 	if head, err = text.Peek(sniffSize); err != nil && err != io.EOF {
 		return nil, nil, ReadError(name, err)
 	}
-	if isJSON(head, pattern != nil) {
+	object, hasRuns := startsAsObject(head), bytes.Contains(head, []byte(`"runs"`))
+	if object && hasRuns {
 		return readJSON(name, text)
 	}
 
@@ -54,20 +55,23 @@ func Read(name string, r io.Reader, pattern *Pattern) (runs []Run, notes []strin
 		}
 	}
 	run, notes, err := log.Finish()
-	if err != nil {
+	switch nothing := errors.Is(err, ErrNoResults); {
+	case nothing && object && pattern == nil:
+		return nil, nil, notResults(name + ":1")
+	case nothing && hasRuns:
+		return nil, nil, fmt.Errorf("%s:1: %w: if this is pulpemu's JSON, remove the text before its first brace", name, ErrNoResults)
+	case err != nil:
 		return nil, notes, err
 	}
 	return []Run{run}, notes, nil
 }
 
-// isJSON tells our results from a log, which may begin with a brace of noise or,
-// for a pattern to read, be lines of JSON itself.
-func isJSON(head []byte, hasPattern bool) bool {
-	rest, ok := bytes.CutPrefix(bytes.TrimLeft(head, " \t\r\n\ufeff"), []byte("{"))
-	if rest = bytes.TrimSpace(rest); !ok || len(rest) > 0 && rest[0] != '"' && rest[0] != '}' {
-		return false
-	}
-	return bytes.Contains(head, []byte(`"runs"`)) || !hasPattern && !bytes.Contains(bytes.ToLower(head), []byte(" time"))
+// startsAsObject is not enough to tell results from a log, which may begin with
+// a brace of noise or be lines of JSON itself.
+func startsAsObject(head []byte) bool {
+	rest, brace := bytes.CutPrefix(bytes.TrimLeft(head, " \t\r\n\ufeff"), []byte("{"))
+	rest = bytes.TrimSpace(rest)
+	return brace && (len(rest) == 0 || rest[0] == '"' || rest[0] == '}')
 }
 
 // ReadError says that a file cannot be read, and names it once.

@@ -12,7 +12,8 @@ import (
 )
 
 const (
-	maxTasks = 5000
+	// maxTasks keeps a log within 50 MB, even with every counter for each task.
+	maxTasks = 2500
 	// maxEarly bounds the counter lines that wait for their task's time.
 	maxEarly = 1000
 )

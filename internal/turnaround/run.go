@@ -161,5 +161,8 @@ func (r *Run) ByKey() map[string]*Task {
 // Key is the same for all spellings of a task's name: case, spacing and the
 // composition of accents do not tell tasks apart.
 func Key(name string) string {
+	if !strings.ContainsFunc(name, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return strings.ToLower(name)
+	}
 	return strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(name), " ")))
 }
