@@ -30,6 +30,9 @@ func selectCases(only *regexp.Regexp) []benchCase {
 		benchCase{"sleep", measureSleep},
 		benchCase{"hello", measureHello},
 		benchCase{"scaling-rewrite", measureRewriteScaling},
+		benchCase{"scaling-observed", measureObservedScaling},
+		benchCase{"experiment", measureExperiment},
+		benchCase{"sweep", measureSweep},
 	)
 	return slices.DeleteFunc(cases, func(c benchCase) bool { return !only.MatchString(c.name) })
 }

@@ -35,7 +35,7 @@ func TestEveryCaseRuns(t *testing.T) {
 		assert.Contains(t, out.String(), "| "+w.name+" |")
 		assert.FileExists(t, filepath.Join(kept, w.name+".elf"))
 	}
-	for _, row := range []string{"1 kHz tick", "asleep", "Hello world", "Self-rewriting"} {
+	for _, row := range []string{"1 kHz tick", "asleep", "Hello world", "Self-rewriting", "--timeline", "The experiment", "A sweep"} {
 		assert.Contains(t, out.String(), row)
 	}
 }
