@@ -21,6 +21,8 @@ type Config struct {
 	ExtEvents bool
 	// Zfinx keeps floats in the integer registers. An image whose attributes say so gets it anyway.
 	Zfinx bool
+	// EndEndlessLoops makes a loop that nothing can end a Fault instead of a warning, for runs that nobody watches.
+	EndEndlessLoops bool
 
 	// Stdout receives what the firmware prints through the stdout device or semihosting.
 	Stdout io.Writer

@@ -173,6 +173,9 @@ func (m *Machine) judge(ctx context.Context, stop cpu.Stop) (result Stop, ends b
 		if m.openFault() {
 			return m.fault(errors.New("its handler spins for ever")), true
 		}
+		if m.config.EndEndlessLoops {
+			return m.fault(errors.New("the firmware is in a loop that nothing can end")), true
+		}
 		if !m.spinReported {
 			m.spinReported = true
 			m.notifyAt(m.PC(), "warning: the firmware is in a loop that nothing can end")

@@ -80,6 +80,7 @@ func (b *Batch) measure(ctx context.Context, job *Job, run *turnaround.Run) (err
 		return err
 	}
 	config := b.Config
+	config.EndEndlessLoops = b.Limits == soc.Limits{}
 	config.Notify = func(text string) {
 		if b.Notify != nil {
 			b.Notify(job, text)

@@ -1,0 +1,167 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pulpemu/pulpemu/internal/testenv"
+)
+
+// sweptFirmware has a total turnaround of 100 - 10*n + offset[0].
+func sweptFirmware(t *testing.T) string {
+	return testenv.Compile(t, "swept.c", `
+enum { WELL = 1, EXIT, SPIN, CRASH, BUSY, SILENT, GARBLE } volatile mode = WELL;
+volatile unsigned n = 1, offset[2] = {0, 1};
+static void put(const char *s) { while (*s) *(volatile unsigned *)0x1a10ff80 = *s++; }
+static void number(unsigned v) { if (v > 9) number(v / 10); put((char[]){'0' + v % 10, 0}); }
+int main(void)
+{
+	for (volatile unsigned i = 0; i < 100 / n; i++) {}
+	if (mode == SILENT) return 0;
+	put("a time : "); number(90 - 10 * n + offset[0]); put("\nb time : 1");
+	if (mode == SPIN) for (;;) {}
+	if (mode == CRASH) ((void (*)(void))0x30000000)();
+	put(mode == GARBLE ? ",5\n" : "0\n");
+	if (mode == BUSY) { put("x time : 1 ms\n"); for (;;) n++; }
+	return mode == EXIT ? 3 : 0;
+}`)
+}
+
+func sweepJSON(t *testing.T, args ...string) (outcome, []storedRun) {
+	t.Helper()
+	got := pulpemu(t, append([]string{"sweep", "--format=json"}, args...)...)
+	return got, storedRuns(t, got.stdout)
+}
+
+func TestSweepRanksEveryCombination(t *testing.T) {
+	elf := sweptFirmware(t)
+	args := []string{elf, "--vary", "n=1,2,4", "--vary", "offset[0]=0..1"}
+	got, runs := sweepJSON(t, args...)
+	assert.Equal(t, outcome{0, got.stdout, ""}, got)
+	var totals []int
+	for _, run := range runs {
+		totals = append(totals, *run.Total)
+	}
+	assert.Equal(t, []int{60, 61, 80, 81, 90, 91}, totals)
+	assert.Equal(t, map[string]string{"n": "4", "offset[0]": "0"}, runs[0].Settings)
+
+	alone, _ := sweepJSON(t, append(args, "--jobs=1", "--engine=interp")...)
+	assert.Equal(t, got, alone)
+	assert.Regexp(t, `\n +3 +n=2 offset\[0\]=0 +2 +80 +\+33\.3%`, pulpemu(t, append([]string{"sweep"}, args...)...).stdout)
+}
+
+func TestFailedPointsLoseNoOthers(t *testing.T) {
+	got, runs := sweepJSON(t, sweptFirmware(t), "--vary", "mode=EXIT,SPIN,CRASH,SILENT,GARBLE,WELL")
+	assert.Equal(t, exitPointFailed, got.status)
+	assert.Contains(t, got.stderr, "5 of 6 runs failed")
+	require.Len(t, runs, 6)
+	assert.Equal(t, 90, *runs[0].Total)
+	for i, want := range []string{"exited with status 3", "nothing can end", "0x30000000", "no result", "output:2: the time of"} {
+		assert.Contains(t, runs[1+i].Error, want)
+		assert.Nil(t, runs[1+i].Total)
+	}
+	assert.Len(t, runs[2].Tasks, 1, "the line that the stop cut short is no result")
+}
+
+func TestALimitFailsAPointUnlessAllowed(t *testing.T) {
+	args := []string{sweptFirmware(t), "--vary", "mode=BUSY", "--max-cycles=1e5"}
+	got, runs := sweepJSON(t, args...)
+	assert.Equal(t, exitPointFailed, got.status)
+	assert.Contains(t, runs[0].Error, "--max-cycles reached")
+	assert.Zero(t, pulpemuWith(t.Context(), got.stdout, "compare", "--allow-limit", "-").status)
+
+	got, runs = sweepJSON(t, append(args, "--allow-limit")...)
+	assert.Zero(t, got.status)
+	assert.Equal(t, 90, *runs[0].Total)
+}
+
+func TestFirmwareWithoutTasksIsRankedByCycles(t *testing.T) {
+	got, runs := sweepJSON(t, sweptFirmware(t), "--set", "mode=SILENT", "--vary", "n=1,4,2")
+	assert.Zero(t, got.status)
+	assert.Equal(t, []string{"4", "2", "1"}, []string{runs[0].Settings["n"], runs[1].Settings["n"], runs[2].Settings["n"]})
+	assert.Contains(t, pulpemuWith(t.Context(), got.stdout, "compare", "--rank", "-").stdout, "Ranked by cycles")
+}
+
+// cancelOnWrite presses Ctrl-C at the first message.
+type cancelOnWrite struct {
+	strings.Builder
+	cancel context.CancelFunc
+}
+
+func (w *cancelOnWrite) Write(p []byte) (int, error) {
+	w.cancel()
+	return w.Builder.Write(p)
+}
+
+func TestCtrlCKeepsTheFinishedPoints(t *testing.T) {
+	// The second point reads a CSR that the core lacks, which draws a hint, and never ends.
+	elf := testenv.Compile(t, "hang.c", `volatile unsigned n = 1;
+int main(void) { if (n == 2) { __asm__ volatile("csrr t0, mcycle" ::: "t0"); for (;;) n++; } return 0; }`)
+	ctx, cancel := context.WithCancel(t.Context())
+	stderr := &cancelOnWrite{cancel: cancel}
+	var stdout bytes.Buffer
+	page := filepath.Join(t.TempDir(), "sweep.html")
+	status := execute(ctx, newConsole(nil, &stdout, stderr), []string{"sweep", elf, "--vary=n=1..3", "--jobs=1", "--format=json", "--html", page})
+	assert.Equal(t, exitInterrupted, status)
+	assert.Contains(t, stderr.String(), "1 of 3 points ran")
+	assert.Len(t, storedRuns(t, stdout.String()), 1)
+	html, err := os.ReadFile(page)
+	require.NoError(t, err)
+	assert.Contains(t, string(html), "Interrupted: 1 of 3 points ran.")
+}
+
+func TestSweepRefusesBeforeItRuns(t *testing.T) {
+	elf := sweptFirmware(t)
+	for want, args := range map[string][]string{
+		"needs something to vary":  {},
+		"did you mean mode":        {"--vary=mdoe=1"},
+		"--vary: n":                {"--vary=n=1,many"},
+		"is empty":                 {"--vary=n=5..1"},
+		"both --set and --vary":    {"--vary=n=1", "--set=n=2"},
+		"--html: cannot write":     {"--vary=mode=BUSY", "--html", filepath.Join(elf, "r.html")},
+		"--results: cannot write":  {"--vary=n=1", "--list", "--results", filepath.Join(elf, "out")},
+		"--results is for --list":  {"--vary=n=1", "--results=out"},
+		"--format does not apply":  {"--vary=n=1", "--list", "--format=csv"},
+		"--jobs cannot be":         {"--vary=n=1", "--jobs=-1"},
+		"one firmware file, and h": {"--vary=n=1", elf},
+	} {
+		got := pulpemu(t, append([]string{"sweep", elf}, args...)...)
+		assert.Equal(t, outcome{exitTrouble, "", got.stderr}, got, args)
+		assert.Contains(t, got.stderr, want)
+	}
+}
+
+func TestListedPointsUnderGNUParallelMergeToTheSameSweep(t *testing.T) {
+	parallel := testenv.Need(t, "parallel")
+	dir := filepath.Join(t.TempDir(), "it's a $dir")
+	require.NoError(t, os.Mkdir(dir, 0o755))
+	require.NoError(t, os.Rename(sweptFirmware(t), filepath.Join(dir, "my fw.elf")))
+	shared := []string{"--vary=n=4,2,1", "--vary=mode=WELL,EXIT", "--set=offset[0]=7", "--model=gvsoc", `--pattern=^(a) time : (\d+)$`}
+
+	list := exec.Command(binary.Path(t), append([]string{"sweep", "my fw.elf", "--list", "--results=out"}, shared...)...)
+	list.Dir = dir
+	commands, err := list.Output()
+	require.NoError(t, err)
+	assert.Equal(t, 6, bytes.Count(commands, []byte("\n")))
+
+	run := exec.Command(parallel, "--jobs=2")
+	run.Dir, run.Stdin = t.TempDir(), bytes.NewReader(commands)
+	run.Env = append(os.Environ(), "HOME="+run.Dir)
+	output, _ := run.CombinedOutput()
+	require.Equal(t, 3, run.ProcessState.ExitCode(), "the number of failed jobs: %s", output)
+
+	results, err := filepath.Glob(filepath.Join(dir, "out", "*.json"))
+	require.NoError(t, err)
+	merged := pulpemu(t, append([]string{"compare"}, results...)...)
+	assert.Equal(t, exitCompareTrouble, merged.status)
+	assert.Regexp(t, `\n +1 +n=4 mode=WELL +1 +57 `, merged.stdout)
+	assert.Equal(t, pulpemu(t, append([]string{"sweep", filepath.Join(dir, "my fw.elf")}, shared...)...).stdout, merged.stdout)
+}
