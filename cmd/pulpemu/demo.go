@@ -6,12 +6,14 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/pulpemu/pulpemu/firmware"
 	"github.com/pulpemu/pulpemu/internal/measure"
 	"github.com/pulpemu/pulpemu/internal/report"
+	"github.com/pulpemu/pulpemu/internal/turnaround"
 	"github.com/pulpemu/pulpemu/loader"
 )
 
@@ -84,14 +86,19 @@ func (d *demoFlags) run(ctx context.Context, con *console, args []string) (int, 
 	}
 	defer d.output.discard()
 
-	con.notef("%s", demoIntro)
-	runs := measureAll(ctx, con, measure.Batch{Config: config, Limits: d.machine.limits()}, jobs)
-	result := &report.Report{Title: demoTitle, Intro: demoIntro, Runs: runs, Layout: report.Summary}
+	runs := measureAll(ctx, con, measure.Batch{Config: config, Limits: d.machine.limits(), Finished: fillStarts}, jobs)
+	caveats := append([]string{demoIntro}, controlCaveat(runs)...)
+	result := &report.Report{Title: demoTitle, Intro: strings.Join(caveats, " "), Runs: runs, Layout: report.Summary}
 	if d.perTask {
 		result.Layout = report.Detailed
 	}
 	if err := d.output.write(con, result); err != nil {
 		return 0, err
+	}
+	if d.output.format.HasRemarks() {
+		fmt.Fprintf(con.stdout, "\n%s\n", strings.Join(caveats, "\n"))
+	} else {
+		con.notef("%s", demoIntro)
 	}
 	if ctx.Err() != nil {
 		return exitInterrupted, errors.New("interrupted")
@@ -131,6 +138,43 @@ func (d *demoFlags) jobs() ([]measure.Job, error) {
 		}
 	}
 	return jobs, nil
+}
+
+// fillStarts says when each task began. The firmware counts turnaround from
+// there, so without it a task that started late would seem to finish early.
+func fillStarts(run *turnaround.Run) {
+	if run.Accounting == nil {
+		return
+	}
+	tasks := run.ByKey()
+	for _, account := range run.Accounting.Tasks {
+		task := tasks[turnaround.Key(account.Name)]
+		if task != nil && task.Turnaround != nil && account.Turnaround != nil {
+			task.Start = account.Start + *account.Turnaround - *task.Turnaround
+		}
+	}
+}
+
+// controlCaveat gives run to completion's gain on equal terms, if every run ended well.
+func controlCaveat(runs []turnaround.Run) []string {
+	if countFailures(runs) != nil {
+		return nil
+	}
+	sumOfFinishes := func(run *turnaround.Run) (sum turnaround.Ticks) {
+		for _, task := range run.Finished() {
+			sum += task.Start + *task.Turnaround
+		}
+		return sum
+	}
+	var changes []string
+	for _, group := range turnaround.Groups(runs) {
+		roundRobin, control := group[0], group[len(group)-1]
+		changes = append(changes, report.Percent(turnaround.Percent(sumOfFinishes(roundRobin), sumOfFinishes(control))))
+	}
+	return []string{
+		"Turnaround counts from a task's first instruction, which flatters run to completion.",
+		"With the wait before it, its changes are " + strings.Join(changes, ", ") + ".",
+	}
 }
 
 func (d *demoFlags) writeELF(con *console) error {
