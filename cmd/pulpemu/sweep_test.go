@@ -18,7 +18,7 @@ import (
 // sweptFirmware has a total turnaround of 100 - 10*n + offset[0].
 func sweptFirmware(t *testing.T) string {
 	return testenv.Compile(t, "swept.c", `
-enum { WELL = 1, EXIT, SPIN, CRASH, BUSY, SILENT, GARBLE } volatile mode = WELL;
+enum { WELL = 1, EXIT, SPIN, SLEEP, BUSY, SILENT, GARBLE } volatile mode = WELL;
 volatile unsigned n = 1, offset[2] = {0, 1};
 static void put(const char *s) { while (*s) *(volatile unsigned *)0x1a10ff80 = *s++; }
 static void number(unsigned v) { if (v > 9) number(v / 10); put((char[]){'0' + v % 10, 0}); }
@@ -28,7 +28,7 @@ int main(void)
 	if (mode == SILENT) return 0;
 	put("a time : "); number(90 - 10 * n + offset[0]); put("\nb time : 1");
 	if (mode == SPIN) for (;;) {}
-	if (mode == CRASH) ((void (*)(void))0x30000000)();
+	if (mode == SLEEP) __asm__ volatile("csrci mstatus, 8; wfi");
 	put(mode == GARBLE ? ",5\n" : "0\n");
 	if (mode == BUSY) { put("x time : 1 ms\n"); for (;;) n++; }
 	return mode == EXIT ? 3 : 0;
@@ -59,12 +59,12 @@ func TestSweepRanksEveryCombination(t *testing.T) {
 }
 
 func TestFailedPointsLoseNoOthers(t *testing.T) {
-	got, runs := sweepJSON(t, sweptFirmware(t), "--vary", "mode=EXIT,SPIN,CRASH,SILENT,GARBLE,WELL")
+	got, runs := sweepJSON(t, sweptFirmware(t), "--vary", "mode=EXIT,SPIN,SLEEP,SILENT,GARBLE,WELL")
 	assert.Equal(t, exitPointFailed, got.status)
 	assert.Contains(t, got.stderr, "5 of 6 runs failed")
 	require.Len(t, runs, 6)
 	assert.Equal(t, 90, *runs[0].Total)
-	for i, want := range []string{"exited with status 3", "nothing can end", "0x30000000", "no result", "output:2: the time of"} {
+	for i, want := range []string{"exited with status 3", "nothing can end", "in main", "no result", "output:2: the time of"} {
 		assert.Contains(t, runs[1+i].Error, want)
 		assert.Nil(t, runs[1+i].Total)
 	}
