@@ -31,7 +31,7 @@ func TestEnginesMatchTheOracle(t *testing.T) {
 				}
 				random, interrupted := rand.New(rand.NewPCG(seed, 1)), 0
 				for stop := range 12 {
-					cycles, steps := want.Now()+bus.Cycle(random.IntN(20_000)), want.Steps()+random.Uint64N(20_000)
+					cycles, steps := want.Now()+bus.Cycle(random.IntN(8000)), want.Steps()+random.Uint64N(8000)
 					require.Equal(t, Stop{Reason: Yielded}, want.runTo(cycles, steps))
 					traps := want.traps
 					interrupted += len(traps)

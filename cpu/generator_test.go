@@ -59,8 +59,7 @@ func generate(seed uint64, config Config) (entry bus.Addr, code, tables *assembl
 	g.handler()
 	for range 4 {
 		g.functions = append(g.functions, g.here())
-		g.straight(1 + g.IntN(5))
-		g.emit([]uint32{jalr(0, isa.RA, 0), 0x8082}[g.IntN(2)])
+		g.function()
 	}
 	entry = g.here()
 	g.start()
@@ -70,6 +69,21 @@ func generate(seed uint64, config Config) (entry bus.Addr, code, tables *assembl
 	}
 	g.emit(jal(0, top-g.here()))
 	return entry, &g.assembler, g.tables()
+}
+
+// function may hide its return address from the planner, return past the word behind its call, or return behind a slow instruction.
+func (g *generator) function() {
+	g.straight(1 + g.IntN(5))
+	if g.IntN(2) == 0 {
+		g.emit(sw(isa.RA, dataPointer, 0x104), lw(isa.RA, dataPointer, 0x104))
+	}
+	if g.IntN(3) == 0 {
+		g.emit(andi(tableIndex, g.reg(), 4), add(isa.RA, isa.RA, tableIndex))
+	}
+	if g.IntN(3) == 0 {
+		g.emit(g.instruction([]isa.Class{isa.ClassMulHigh, isa.ClassDivide, isa.ClassFloatDivide}[g.IntN(3)]))
+	}
+	g.emit([]uint32{jalr(0, isa.RA, 0), 0x8082}[g.IntN(2)]) // or c.jr
 }
 
 func (g *generator) tables() *assembler {
@@ -243,6 +257,7 @@ func (g *generator) statement(depth int) {
 		fill(jal(g.reg(), g.here()-at))
 	case choice < 13:
 		g.call()
+		g.emit(g.instruction(isa.ClassALU))
 	case choice < 14 && depth == 0:
 		g.emit(addi(loopCounter, 0, 1+g.Uint32N(6)))
 		top := g.here()
@@ -281,6 +296,10 @@ func (g *generator) call() {
 func (g *generator) hardwareLoop(loop isa.Reg) {
 	count := g.nonZeroReg()
 	g.emit(addi(count, 0, g.Uint32N(6)))
+	long := g.IntN(3) == 0
+	if long {
+		g.emit(typeI(0x7B, 0, loop, 0, 6), typeI(0x7B, 2+g.Uint32N(2), loop, count, g.Uint32N(6))) // lp.starti, lp.count or lp.counti
+	}
 	at, fill := g.reserve()
 	g.straight(g.IntN(3))
 	if loop == 1 && g.IntN(2) == 0 {
@@ -293,7 +312,11 @@ func (g *generator) hardwareLoop(loop isa.Reg) {
 	for pc := last; pc < g.here(); pc += bus.Addr(isa.Length(uint16(g.code[pc-g.origin]))) {
 		last = pc
 	}
-	fill(lpSetup(loop, count, last-at))
+	if long {
+		fill(typeI(0x7B, 1, loop, 0, uint32(last-at)/2)) // lp.endi
+	} else {
+		fill(lpSetup(loop, count, last-at))
+	}
 }
 
 func (g *generator) system() {
