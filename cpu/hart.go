@@ -63,6 +63,7 @@ type Hart struct {
 	cache      *block.Cache
 	interp     *interp.Engine
 	translator *jit.Engine
+	arrival    arrival
 
 	debug   debugState
 	notices notices

@@ -70,6 +70,7 @@ func (h *Hart) interrupt() bool {
 	h.model.Interrupt(&h.pipe, op)
 	h.pc, h.fresh, h.lag, h.probe = op.Target.PC, false, lag{}, spinProbe{}
 	h.uncounted++
+	h.arrival = atHead
 	if hook := h.debug.hooks.Trap; hook != nil {
 		hook(cause, from)
 	}

@@ -98,6 +98,8 @@ func (r *rig) runTo(cycles bus.Cycle, steps uint64) Stop {
 // requireSame checks that two rigs are in the same state, to the last bit of the pipeline.
 func requireSame(t testing.TB, want, got *rig, context string) {
 	a, b := want.Snapshot(), got.Snapshot()
+	a.state.pipe.ForgetQueue() // blocks do not keep it where it cannot matter
+	b.state.pipe.ForgetQueue()
 	require.Equal(t, want.traps, got.traps, context)
 	require.Equal(t, a.regs, b.regs, context)
 	require.Equal(t, a.csrs, b.csrs, context)

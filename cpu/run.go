@@ -87,7 +87,7 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) bool {
 	if h.translator != nil && !h.translator.MakeRoom() {
 		h.Close()
 	}
-	b := h.cache.Visit(h.pc, &h.pipe.State)
+	b, from := h.cache.Visit(h.pc, &h.pipe.State, h.arrival == atHead)
 	if b == nil {
 		return false
 	}
@@ -97,20 +97,41 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) bool {
 
 	frame := &h.arena.Frame
 	frame.Events = arena.Events{}
-	var outcome block.Outcome
-	if h.translator != nil && budget >= b.Longest {
-		outcome, b = h.translator.Run(b, budget)
-		// Short of a deadline, the interpreter runs what fits of the next block.
-		if b != nil && outcome.Left < b.Longest && due <= arena.MaxBudget {
+	outcome := block.Outcome{Left: budget, Next: b}
+	if from != 0 {
+		outcome = h.interp.Pass(b, from, budget)
+	}
+	if b = outcome.Next; b != nil && outcome.Left >= b.Longest {
+		if h.translator != nil {
+			outcome = h.translator.Run(b, outcome.Left)
+		} else {
 			outcome = h.interp.Run(b, outcome.Left)
 		}
-	} else {
-		outcome = h.interp.Run(b, budget)
 	}
+	// Short of a deadline, run what fits of the next block.
+	if b = outcome.Next; b != nil && outcome.Left < b.Longest && due <= arena.MaxBudget {
+		outcome = h.interp.Pass(b, 0, outcome.Left)
+	}
+
 	spent := budget - outcome.Left
-	h.pc, h.pipe.State = outcome.PC, *outcome.State
+	h.pc, h.pipe.State, h.arrival = outcome.PC, *outcome.State, atHead
 	h.pipe.Now += bus.Cycle(spent)
 	h.pipe.Totals[csr.Cycles] += uint64(spent)
 	frame.Events.AddTo(&h.pipe.Totals)
+	if outcome.Short {
+		h.arrival = midway
+	} else if outcome.Step {
+		h.arrival = bailed
+	}
 	return !outcome.Step || h.pipe.Now >= cycles || h.Steps() >= steps
 }
+
+// arrival is how the core came to the next instruction, which tells whether it is a good place to start a block.
+type arrival uint8
+
+const (
+	atHead arrival = iota
+	midway
+	// bailed says that a block left the instruction to the interpreter, so the one after it is a head.
+	bailed
+)

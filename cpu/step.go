@@ -65,6 +65,11 @@ func (h *Hart) step() {
 	} else if h.lag.active() {
 		h.lag.age()
 	}
+	if op.Redirects && in.Op != isa.Mret || op.LoopBack || h.arrival == bailed {
+		h.arrival = atHead
+	} else {
+		h.arrival = midway
+	}
 	if h.probe.left != 0 {
 		h.followProbe()
 	}

@@ -78,6 +78,13 @@ func (e *Events) Add(other *Events) {
 	e[3] += other[3]
 }
 
+// Sub takes other, which e includes, from it.
+func (e *Events) Sub(other *Events) {
+	for i := range e {
+		e[i] -= other[i]
+	}
+}
+
 // AddTo adds all but the cycles, which lack the varying part of divides, to the totals.
 func (e *Events) AddTo(totals *csr.Totals) {
 	cycles := totals[csr.Cycles]

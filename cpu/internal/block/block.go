@@ -37,11 +37,12 @@ const (
 	// Plain only executes the instruction.
 	Plain Kind = iota
 	// Constant writes Value to rd: lui, auipc, and jumps whose target is known.
+	// For addi and jalr that holds only if the block was entered at its start.
 	Constant
 	// ExitIfTaken and ExitIfNotTaken are branches.
 	ExitIfTaken
 	ExitIfNotTaken
-	// Return is a jalr that takes the Side exit unless it goes to Value.
+	// Return is a jalr that takes the Side exit unless it goes to Target.
 	Return
 	// Indirect is a jalr that ends the block.
 	Indirect
@@ -65,6 +66,8 @@ type Op struct {
 	Inst  isa.Inst
 	PC    bus.Addr
 	Value uint32
+	// Target is where a jump goes.
+	Target bus.Addr
 	// Storage is the register of a CSR access.
 	Storage csr.Storage
 	// End is the most cycles from the block's start to the end of this op's instruction.
@@ -130,6 +133,8 @@ type Outcome struct {
 	PC    bus.Addr
 	// Left is what remains of the budget.
 	Left int64
-	// Step says that no block can run the next instruction.
-	Step bool
+	// Step says that no block can run the next instruction, and Short that it is for lack of budget.
+	Step, Short bool
+	// Next is the block that follows, if it is known.
+	Next *Block
 }

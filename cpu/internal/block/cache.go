@@ -26,7 +26,10 @@ const (
 type site struct {
 	// first is 1 + the ID of the latest block that starts here.
 	first uint32
-	heat  uint8
+	// within is 1 + the ID of a block that has the instruction here, as its op of that index.
+	within uint32
+	op     uint16
+	heat   uint8
 	// bias is above 0 for a branch that is mostly taken.
 	bias  int8
 	marks marks
@@ -41,6 +44,9 @@ const (
 	stop
 	// planned says that a block has the instruction here.
 	planned
+	// queueSeen and queueUnseen say whether the fill of the prefetch queue can matter from here on.
+	queueSeen
+	queueUnseen
 	// volatile says that the bytes here keep being rewritten.
 	volatile
 )
@@ -69,9 +75,7 @@ type Cache struct {
 	guarded  []uint32
 	volatile []uint32
 	landings [2]Landing
-	// Scratch space of the planner.
-	spareOps   []Op
-	spareExits []Exit
+	scratch  scratch
 
 	lastRewrite, lastPardon bus.Cycle
 	strikes                 int
@@ -114,31 +118,41 @@ func (c *Cache) Find(pc bus.Addr, state *timing.State) *Block {
 	return nil
 }
 
-// Visit is like Find, but plans the block once the address has been visited often enough.
-func (c *Cache) Visit(pc bus.Addr, state *timing.State) *Block {
+// Visit gives the block that can run the instruction at pc, and the index of its
+// op there. It plans one once the address has been visited often enough: as the
+// head of a path, or in any way if no block has the instruction yet.
+func (c *Cache) Visit(pc bus.Addr, state *timing.State, head bool) (*Block, int) {
 	s := c.site(pc)
 	if s == nil {
-		return nil
+		return nil, 0
+	}
+	if s.marks&queueUnseen != 0 {
+		state.ForgetQueue()
 	}
 	siblings := 0
 	for b := c.first(pc); b != nil; b = b.sibling {
 		if len(b.Ops) == 0 && b.State == *state {
-			return nil
+			return nil, 0
 		} else if b.State == *state {
-			return b
+			return b, 0
 		}
 		siblings++
 	}
-	if s.heat < c.Warmup {
+	if (head || s.within == 0) && siblings < maxSiblings {
+		if s.heat >= c.Warmup {
+			s.heat = 0
+			c.add(pc, state)
+			return c.Find(pc, state), 0
+		}
 		s.heat++
-		return nil
 	}
-	if siblings == maxSiblings {
-		return nil
+	// An interrupt returns to anywhere. Joining a block midway spares planning one from every address.
+	if s.within != 0 {
+		if b := c.blocks[s.within-1]; b.Exits[b.Ops[s.op].Bail].State == *state {
+			return b, int(s.op)
+		}
 	}
-	s.heat = 0
-	c.add(pc, state)
-	return c.Find(pc, state)
+	return nil, 0
 }
 
 func (c *Cache) add(pc bus.Addr, state *timing.State) {
@@ -146,15 +160,24 @@ func (c *Cache) add(pc bus.Addr, state *timing.State) {
 		c.Flush()
 		c.Warmup |= c.Warmup << 1 // too much is warm: be choosier
 	}
-	b := c.plan(pc, state)
-	for b == nil {
+	var b *Block
+	for entry := *state; b == nil; {
+		*state = entry
+		c.Simplify(pc, state)
 		b = c.plan(pc, state)
 	}
-	b.ID, b.sibling = len(c.blocks), c.first(pc)
-	b.Landing = len(b.Ops) != 0 && *state == c.Landing(pc).State
+	landed := c.Landing(pc).State
+	c.Simplify(pc, &landed)
+	b.ID, b.sibling, b.Landing = len(c.blocks), c.first(pc), len(b.Ops) != 0 && *state == landed
 	c.blocks = append(c.blocks, b)
 	c.ops += 1 + len(b.Ops)
 	c.site(pc).first = uint32(len(c.blocks))
+	for i := range b.Ops {
+		op := &b.Ops[i]
+		if s := c.site(op.PC); op.Kind != Leave && s.within == 0 {
+			s.within, s.op = uint32(len(c.blocks)), uint16(i)
+		}
+	}
 }
 
 // Branched records which way the interpreter took the branch at pc.
@@ -174,7 +197,8 @@ func (c *Cache) Flush() {
 		c.Arena.Landing[(b.PC-bus.L2Base)/2] = 0
 	}
 	for _, i := range c.guarded {
-		c.sites[i].marks &^= planned
+		c.sites[i].marks &^= planned | queueSeen | queueUnseen
+		c.sites[i].within = 0
 		c.Arena.Guard[2*i] &^= arena.GuardCode
 		c.Arena.Guard[2*i+1] &^= arena.GuardCode
 	}
@@ -192,7 +216,7 @@ func (c *Cache) MarkLoopEnd(pc bus.Addr) bool {
 	s.marks |= loopEnd
 	// Writes to the loop registers just in front of an end are planned differently too.
 	for back := bus.Addr(0); back <= LoopReach; back += 2 {
-		if c.marked(pc-back, planned) {
+		if c.marked(pc-back, planned|queueUnseen) {
 			c.Flush()
 			return true
 		}

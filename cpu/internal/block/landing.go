@@ -49,15 +49,15 @@ func (c *Cache) Landing(pc bus.Addr) *Landing {
 }
 
 // Land completes an indirect jump to an address in RAM, adding its events to
-// the frame. It gives the block there, if any, and the outcome of stopping.
-func (c *Cache) Land(pc bus.Addr, left int64) (*Block, Outcome) {
+// the frame.
+func (c *Cache) Land(pc bus.Addr, left int64) Outcome {
 	landing := c.Landing(pc)
 	c.Arena.Frame.Events.Add(&landing.Events)
 	b := c.first(pc)
 	for b != nil && !b.Landing {
 		b = b.sibling
 	}
-	return b, Outcome{State: &landing.State, PC: pc, Left: left - landing.Events.Cycles()}
+	return Outcome{State: &landing.State, PC: pc, Left: left - landing.Events.Cycles(), Next: b}
 }
 
 // counted gives the events of a pipeline that started from nothing.

@@ -9,8 +9,22 @@ import (
 	"github.com/pulpemu/pulpemu/csr"
 )
 
-// maxLength is the most instructions in a block.
-const maxLength = 128
+const (
+	// maxLength is the most instructions in a block.
+	maxLength = 128
+	// joinLength is the length from which a block ends where another starts, rather than repeat it.
+	joinLength = 16
+)
+
+// scratch is room that planners reuse.
+type scratch struct {
+	ops            []Op
+	exits          []Exit
+	sites          []*site
+	pipe           timing.Pipeline
+	op             timing.Op
+	inst, follower isa.Inst
+}
 
 // noInst fills the ops that stand for no instruction.
 var noInst = isa.Inst{Rd: isa.NoReg}
@@ -44,7 +58,7 @@ type planner struct {
 
 // plan gives the block for an address and a state, or nil if it must be tried again.
 func (c *Cache) plan(pc bus.Addr, state *timing.State) *Block {
-	p := planner{Cache: c, start: pc, pc: pc, ops: c.spareOps[:0], exits: c.spareExits[:0], known: isa.Zero.Set()}
+	p := planner{Cache: c, start: pc, pc: pc, ops: c.scratch.ops[:0], exits: c.scratch.exits[:0], known: isa.Zero.Set()}
 	p.pipe.State = *state
 	for n := range p.loops {
 		p.loops[n].start, p.loops[n].end = c.loopRegisters(uint8(n))
@@ -54,7 +68,7 @@ func (c *Cache) plan(pc bus.Addr, state *timing.State) *Block {
 		if p.stale {
 			return nil
 		}
-		if p.pc == pc && !p.done {
+		if !p.done && (p.pc == pc || length >= joinLength && len(p.returns) == 0 && p.first(p.pc) != nil) {
 			p.leave()
 		}
 	}
@@ -65,12 +79,15 @@ func (c *Cache) plan(pc bus.Addr, state *timing.State) *Block {
 		}
 		b.Ops, b.Exits, b.Longest = slices.Clone(p.ops), slices.Clone(p.exits), int64(p.end)
 	}
-	c.spareOps, c.spareExits = p.ops, p.exits
+	c.scratch.ops, c.scratch.exits = p.ops, p.exits
 	return b
 }
 
 func (p *planner) exit(pipe *timing.Pipeline, pc bus.Addr, way Way) uint16 {
 	p.exits = append(p.exits, Exit{Events: counted(pipe), State: pipe.State, PC: pc, Way: way})
+	if way != Landed {
+		p.Simplify(pc, &p.exits[len(p.exits)-1].State)
+	}
 	p.reach(pipe.Now)
 	return uint16(len(p.exits) - 1)
 }
@@ -94,13 +111,13 @@ func (p *planner) instruction() bool {
 		return false
 	}
 	pc := p.pc
-	in, ok := p.Cache.instruction(pc)
-	if !ok || !in.Issues() {
+	in, ok := &p.scratch.inst, false
+	if *in, ok = p.Cache.instruction(pc); !ok || !in.Issues() {
 		return false
 	}
 	ops, exits, end := len(p.ops), len(p.exits), p.end
 	p.bail = p.exit(&p.pipe, pc, Stepped)
-	op := timing.Op{Inst: &in, PC: pc, Next: timing.Place{PC: pc + bus.Addr(in.Len)}}
+	op := timing.Op{Inst: in, PC: pc, Next: timing.Place{PC: pc + bus.Addr(in.Len)}}
 	if !p.byClass(&op) {
 		p.ops, p.exits, p.end = p.ops[:ops], p.exits[:exits], end
 		return false
@@ -130,16 +147,16 @@ func (p *planner) byClass(op *timing.Op) bool {
 
 // time gives the pipeline after op.
 func (p *planner) time(op *timing.Op) (timing.Pipeline, bool) {
-	after := p.pipe
-	if addr, ok := p.Model.Follower(op); ok {
-		follower, ok := p.Cache.instruction(addr)
-		if !ok {
-			return after, false
+	s := &p.scratch // what a Model is given escapes, so locals would be allocated
+	s.pipe, s.op = p.pipe, *op
+	if addr, ok := p.Model.Follower(&s.op); ok {
+		if s.follower, ok = p.Cache.instruction(addr); !ok {
+			return s.pipe, false
 		}
-		op.Follower = &follower
+		s.op.Follower = &s.follower
 	}
-	advance(p.Model, &after, op)
-	return after, true
+	advance(p.Model, &s.pipe, &s.op)
+	return s.pipe, true
 }
 
 // commit adds an op after which the block goes on with the next instruction in memory.

@@ -49,7 +49,7 @@ func (p *planner) jump(op *timing.Op) bool {
 		return false
 	}
 	loops := target <= p.pc && in.Op == isa.Jal && in.Rd == isa.Zero
-	p.emit(in, Op{Kind: Constant, Value: uint32(op.Next.PC)})
+	p.emit(in, Op{Kind: Constant, Value: uint32(op.Next.PC), Target: target})
 	p.moveOn(in, &after, target)
 	switch {
 	case in.IsCall():
@@ -75,7 +75,7 @@ func (p *planner) indirect(op *timing.Op) bool {
 	}
 	if last := len(p.returns) - 1; in.IsReturn() && last >= 0 {
 		if after, ok := p.timeRedirect(*op, p.returns[last]); ok {
-			p.emit(in, Op{Kind: Return, Value: uint32(p.returns[last]), Side: side})
+			p.emit(in, Op{Kind: Return, Target: p.returns[last], Side: side})
 			p.moveOn(in, &after, p.returns[last])
 			p.returns = p.returns[:last]
 			return true

@@ -29,43 +29,62 @@ func (e *Engine) Flush() {
 	e.routines = e.routines[:0]
 }
 
-// Run executes b and the blocks that follow it, for at most budget cycles.
+// Pass executes b from the op of that index, for at most budget cycles.
+func (e *Engine) Pass(b *block.Block, from int, budget int64) block.Outcome {
+	r := e.routine(b)
+	before := &b.Exits[b.Ops[from].Bail].Events
+	budget += before.Cycles()
+	steps := r.steps[:r.fitting(from, budget)]
+	taken := e.pass(e.Cache.Arena, r, steps, from)
+	exit, events := &b.Exits[taken], &e.Cache.Arena.Frame.Events
+	events.Add(&exit.Events)
+	events.Sub(before)
+	budget -= exit.Events.Cycles() + e.extra
+	e.extra = 0
+	outcome := e.outcome(r, taken, budget)
+	outcome.Short = len(steps) < len(r.steps) && taken == uint32(b.Ops[len(steps)].Bail)
+	return outcome
+}
+
+// Run executes b and the blocks that follow it, for as long as each is sure to fit the budget.
 func (e *Engine) Run(b *block.Block, budget int64) block.Outcome {
 	a := e.Cache.Arena
 	for r := e.routine(b); ; {
-		steps := r.steps
-		if budget < r.longest {
-			steps = steps[:r.fitting(budget)]
-		}
-		taken := e.pass(a, r, steps)
+		taken := e.pass(a, r, r.steps, 0)
 		exit := &r.block.Exits[taken]
 		a.Frame.Events.Add(&exit.Events)
 		budget -= exit.Events.Cycles() + e.extra
 		e.extra = 0
-		if next := r.next[taken]; next != nil {
+		if next := r.next[taken]; next != nil && budget >= next.longest {
 			r = next
 			continue
 		}
-		outcome := block.Outcome{State: &exit.State, PC: exit.PC, Left: budget, Step: exit.Way == block.Stepped}
-		switch b = nil; exit.Way {
-		case block.Landed:
-			b, outcome = e.Cache.Land(a.Frame.Target, budget)
-			budget = outcome.Left
-		case block.Direct:
-			if b = e.Cache.Find(exit.PC, &exit.State); b != nil {
-				r.next[taken] = e.routine(b)
-			}
-		}
-		if b == nil {
+		outcome := e.outcome(r, taken, budget)
+		if budget = outcome.Left; outcome.Next == nil || budget < outcome.Next.Longest {
 			return outcome
 		}
-		r = e.routine(b)
+		next := e.routine(outcome.Next)
+		if exit.Way == block.Direct {
+			r.next[taken] = next
+		}
+		r = next
 	}
 }
 
-// pass runs the steps, which are the first of the routine's, and gives the exit taken.
-func (e *Engine) pass(a *arena.Arena, r *routine, steps []step) uint32 {
-	i := 0
+func (e *Engine) outcome(r *routine, taken uint32, left int64) block.Outcome {
+	exit := &r.block.Exits[taken]
+	outcome := block.Outcome{State: &exit.State, PC: exit.PC, Left: left, Step: exit.Way == block.Stepped}
+	switch exit.Way {
+	case block.Landed:
+		return e.Cache.Land(e.Cache.Arena.Frame.Target, left)
+	case block.Direct:
+		outcome.Next = e.Cache.Find(exit.PC, &exit.State)
+	}
+	return outcome
+}
+
+// pass runs the steps from index i, which are the first of the routine's, and gives the exit taken.
+func (e *Engine) pass(a *arena.Arena, r *routine, steps []step, i int) uint32 {
 	for {
 		var exit uint32
 		var left bool

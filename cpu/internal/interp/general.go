@@ -18,13 +18,13 @@ func (e *Engine) general(a *arena.Arena, op *block.Op) (exit uint16, left bool) 
 	switch op.Kind {
 	case block.ExitIfTaken, block.ExitIfNotTaken:
 		return op.Side, alu.Taken(in, x[in.Rs1], x[in.Rs2]) == (op.Kind == block.ExitIfTaken)
-	case block.Return, block.Indirect:
-		target := (x[in.Rs1] + in.Imm) &^ 1
-		if target-ramBase >= e.Cache.RAMSize {
+	case block.Constant, block.Return, block.Indirect:
+		target := bus.Addr(x[in.Rs1]+in.Imm) &^ 1
+		if uint32(target-bus.L2Base) >= e.Cache.RAMSize || op.Kind == block.Constant && target != op.Target {
 			return op.Bail, true
 		}
-		a.Frame.Target, x[destination(in)] = bus.Addr(target), op.Link()
-		return op.Side, op.Kind == block.Indirect || target != op.Value
+		a.Frame.Target, x[destination(in)] = target, op.Link()
+		return op.Side, op.Kind == block.Indirect || target != op.Target
 	case block.Divide:
 		latency := e.Cache.Model.Latency(in, 0, x[in.Rs2])
 		x[destination(in)] = alu.Eval(in, x[in.Rs1], x[in.Rs2], 0)

@@ -65,6 +65,8 @@ type step struct {
 type routine struct {
 	steps   []step
 	longest int64
+	// ends has block.Op.End of each step, close together.
+	ends []uint16
 	// next has the routine behind each exit, once it is known.
 	next  []*routine
 	block *block.Block
@@ -76,8 +78,9 @@ func (e *Engine) routine(b *block.Block) *routine {
 	}
 	if e.routines[b.ID] == nil {
 		r := &routine{steps: make([]step, len(b.Ops)), longest: b.Longest, next: make([]*routine, len(b.Exits)), block: b}
+		r.ends = make([]uint16, len(b.Ops))
 		for i := range b.Ops {
-			r.steps[i] = e.compact(&b.Ops[i])
+			r.steps[i], r.ends[i] = e.compact(&b.Ops[i]), b.Ops[i].End
 		}
 		e.routines[b.ID] = r
 	}
@@ -89,7 +92,11 @@ func (e *Engine) compact(op *block.Op) step {
 	s := step{rd: destination(in), rs1: in.Rs1, rs2: in.Rs2, imm: in.Imm}
 	switch op.Kind {
 	case block.Constant:
-		s.opcode, s.imm = opConst, op.Value
+		if in.Op == isa.Add {
+			s.opcode = opAddI
+		} else if in.Op != isa.Jalr {
+			s.opcode, s.imm = opConst, op.Value
+		}
 	case block.Leave:
 		s.opcode, s.imm = opLeave, uint32(op.Side)
 	case block.ExitIfTaken, block.ExitIfNotTaken:
@@ -139,12 +146,15 @@ func (e *Engine) plainOpcode(in *isa.Inst) opcode {
 	return opGeneral
 }
 
-// fitting gives how many of the routine's steps are sure to end within the budget.
-func (r *routine) fitting(budget int64) (n int) {
-	for n < len(r.steps) && int64(r.block.Ops[n].End) <= budget {
-		n++
+// fitting gives the index of the first step, from the given one on, that may end beyond the budget.
+func (r *routine) fitting(from int, budget int64) int {
+	if budget >= r.longest {
+		return len(r.steps)
 	}
-	return n
+	for from < len(r.ends) && int64(r.ends[from]) <= budget {
+		from++
+	}
+	return from
 }
 
 func guarded(a *arena.Arena, at uint32, size uint8) bool {

@@ -95,12 +95,11 @@ func (e *Engine) MakeRoom() bool {
 	return e.err == nil
 }
 
-// Run executes b, which must fit the budget, and the blocks that follow it.
-// It gives the block that comes next, if there is one that it could not run.
-func (e *Engine) Run(b *block.Block, budget int64) (block.Outcome, *block.Block) {
+// Run executes b and the blocks that follow it, for as long as each is sure to fit the budget.
+func (e *Engine) Run(b *block.Block, budget int64) block.Outcome {
 	a := e.cache.Arena
-	outcome := block.Outcome{State: &b.State, PC: b.PC, Left: budget}
-	for b != nil && outcome.Left >= b.Longest && !e.full() {
+	outcome := block.Outcome{State: &b.State, PC: b.PC, Left: budget, Next: b}
+	for ; b != nil && outcome.Left >= b.Longest && !e.full(); b = outcome.Next {
 		body := e.body(b)
 		if e.err != nil {
 			break
@@ -108,18 +107,18 @@ func (e *Engine) Run(b *block.Block, budget int64) (block.Outcome, *block.Block)
 		a.Frame.Budget = outcome.Left - b.Longest
 		e.call(a, body)
 		if a.Frame.Exit == missedLanding {
-			b, outcome = e.cache.Land(bus.L2Base+2*a.Frame.Target, a.Frame.Budget)
+			outcome = e.cache.Land(bus.L2Base+2*a.Frame.Target, a.Frame.Budget)
 			continue
 		}
 		x := &e.exits[a.Frame.Exit]
-		outcome = block.Outcome{State: &x.State, PC: x.PC, Left: a.Frame.Budget + int64(x.refund), Step: x.Way == block.Stepped}
-		if b = x.next; outcome.Step {
+		outcome = block.Outcome{State: &x.State, PC: x.PC, Left: a.Frame.Budget + int64(x.refund), Step: x.Way == block.Stepped, Next: x.next}
+		if outcome.Step {
 			a.Frame.Events.Add(&x.Events)
-		} else if b == nil {
-			b = e.link(a.Frame.Exit)
+		} else if x.next == nil {
+			outcome.Next = e.link(a.Frame.Exit)
 		}
 	}
-	return outcome, b
+	return outcome
 }
 
 func (e *Engine) call(a *arena.Arena, body x86.Offset) {

@@ -86,7 +86,7 @@ func (t *translator) compare() x86.Condition {
 }
 
 func (t *translator) predictedReturn() {
-	t.Imm(x86.Cmp, t.at[t.in.Rs1], t.op.Value-t.in.Imm)
+	t.Imm(x86.Cmp, t.at[t.in.Rs1], uint32(t.op.Target)-t.in.Imm)
 	if t.op.Side == t.op.Bail {
 		t.bailIf(x86.NotEqual)
 	} else {

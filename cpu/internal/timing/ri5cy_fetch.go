@@ -41,6 +41,14 @@ func Boot(pc bus.Addr, bankConflicts bool) State {
 	return s
 }
 
+// ForgetQueue gives the prefetch queue a standard fill. Between instructions and
+// without bank conflicts, only a loop's back edge and a wfi can tell, and only before the next redirect.
+func (s *State) ForgetQueue() {
+	if s.decode == (decodeStage{}) {
+		s.fetch = fetchStage{stored: 2, arriving: true}
+	}
+}
+
 // enter takes the instruction that has moved to decode from the queue.
 func (p *Pipeline) enter(op *Op) {
 	if p.decode.entered {
