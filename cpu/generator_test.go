@@ -185,6 +185,8 @@ func (g *generator) compressed() uint32 {
 func (g *generator) straight(n int) {
 	for range n {
 		switch choice := g.IntN(24); {
+		case choice < 1:
+			g.idiom()
 		case choice < 7:
 			g.emit(g.instruction(isa.ClassALU))
 		case choice < 11:
@@ -201,6 +203,13 @@ func (g *generator) straight(n int) {
 			g.accesses()
 		}
 	}
+}
+
+// idiom emits a pair that the translator may fuse.
+func (g *generator) idiom() {
+	r, shift := g.reg(), []uint32{1, 2, 3, 4, 16, 16}[g.IntN(6)]
+	g.emit(typeI(0x13, 1, r, g.reg(), shift), // slli, then add, srli or srai
+		[]uint32{add(r, r, g.reg()), add(r, g.reg(), r), typeI(0x13, 5, r, r, shift), typeI(0x13, 5, r, r, 0x400|shift)}[g.IntN(4)])
 }
 
 // refresh loads an integer and a float register from the table of values.

@@ -148,8 +148,7 @@ func (h *Hart) flushed() {
 
 // Reset puts the core, but not L2, in its state at power-up, about to run from entry.
 func (h *Hart) Reset(entry bus.Addr) {
-	h.state = state{pc: entry &^ 1}
-	h.pipe.State = timing.Boot(h.pc, h.traits.Dynamic)
+	h.state = state{pc: entry &^ 1, pipe: timing.Boot(entry)}
 	h.arena.Regs, h.arena.Raised = [256]uint32{}, 0
 	h.arena.CSR = csr.NewFile(h.config.Dialect, h.config.ExtEvents)
 	h.debug.forgetStops()

@@ -21,8 +21,10 @@ type Block struct {
 	State timing.State
 	// Landing says that State is the one in which indirect jumps arrive.
 	Landing bool
-	Ops     []Op
-	Exits   []Exit
+	// Loops says that its path leads back to PC.
+	Loops bool
+	Ops   []Op
+	Exits []Exit
 	// Longest is the most cycles that a pass through it takes.
 	Longest int64
 
@@ -49,7 +51,7 @@ const (
 	// Divide spends any cycles beyond timing.SteadyDivide. If it is quicker than
 	// that, it takes exit Side + latency - timing.ShortestDivide.
 	Divide
-	// TimedFloat bails unless its operands are ordinary enough for the planned latency, Value.
+	// TimedFloat is an fdiv or fsqrt whose planned latency is Value. With special operands it takes the Side exit.
 	TimedFloat
 	// LoopGuard bails unless loop Loop ends at PC and starts at Value.
 	LoopGuard
@@ -57,6 +59,8 @@ const (
 	NoLoopGuard
 	// LoopBack takes the Side exit, and counts down, if loop Loop has 2 or more passes left.
 	LoopBack
+	// LoopOn counts down and goes on in that case, and otherwise takes the Side exit.
+	LoopOn
 	// Leave takes the Side exit.
 	Leave
 )

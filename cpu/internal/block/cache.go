@@ -30,7 +30,8 @@ type site struct {
 	within uint32
 	op     uint16
 	heat   uint8
-	// bias is above 0 for a branch that is mostly taken.
+	// bias is how many more of the last seen runs of a branch took it than did not.
+	seen  uint8
 	bias  int8
 	marks marks
 }
@@ -182,11 +183,18 @@ func (c *Cache) add(pc bus.Addr, state *timing.State) {
 
 // Branched records which way the interpreter took the branch at pc.
 func (c *Cache) Branched(pc bus.Addr, taken bool) {
-	const limit = 32
-	if s := c.site(pc); s != nil && taken {
-		s.bias = min(s.bias+1, limit)
-	} else if s != nil {
-		s.bias = max(s.bias-1, -limit)
+	const memory = 64
+	s := c.site(pc)
+	if s == nil {
+		return
+	}
+	if s.seen++; taken {
+		s.bias++
+	} else {
+		s.bias--
+	}
+	if s.seen == memory {
+		s.seen, s.bias = s.seen/2, s.bias/2
 	}
 }
 

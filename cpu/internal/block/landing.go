@@ -31,7 +31,7 @@ func jumpOutcomes(model timing.Model, from timing.Pipeline, op timing.Op) (timin
 func landings(model timing.Model) [2]Landing {
 	const jumpToZero = 0x67
 	in := isa.Decode(jumpToZero, false)
-	_, both := jumpOutcomes(model, timing.Pipeline{State: timing.Boot(0, false)}, timing.Op{Inst: &in})
+	_, both := jumpOutcomes(model, timing.Boot(0), timing.Op{Inst: &in})
 	return both
 }
 

@@ -14,6 +14,8 @@ const (
 	maxLength = 128
 	// joinLength is the length from which a block ends where another starts, rather than repeat it.
 	joinLength = 16
+	// A loop is unrolled up to maxPasses times, as far as that fits in unrolledLength.
+	maxPasses, unrolledLength = 4, 48
 )
 
 // scratch is room that planners reuse.
@@ -46,6 +48,9 @@ type planner struct {
 	bail uint16
 	// done says that the block has its last op, and stale that planning it took a flush.
 	done, stale bool
+	// passes counts the returns to start; wavers says that a branch on the way has no clear direction.
+	passes int
+	wavers bool
 
 	// values holds the registers in known.
 	known  isa.RegSet
@@ -68,7 +73,7 @@ func (c *Cache) plan(pc bus.Addr, state *timing.State) *Block {
 		if p.stale {
 			return nil
 		}
-		if !p.done && (p.pc == pc || length >= joinLength && len(p.returns) == 0 && p.first(p.pc) != nil) {
+		if !p.done && p.endsHere(length+1) {
 			p.leave()
 		}
 	}
@@ -77,10 +82,27 @@ func (c *Cache) plan(pc bus.Addr, state *timing.State) *Block {
 		if !p.done {
 			p.leave()
 		}
+		b.Loops = p.passes != 0
 		b.Ops, b.Exits, b.Longest = slices.Clone(p.ops), slices.Clone(p.exits), int64(p.end)
 	}
 	c.scratch.ops, c.scratch.exits = p.ops, p.exits
 	return b
+}
+
+// endsHere reports whether a block of this length should end in front of p.pc.
+func (p *planner) endsHere(length int) bool {
+	if p.pc != p.start {
+		return p.passes == 0 && length >= joinLength && len(p.returns) == 0 && p.first(p.pc) != nil
+	}
+	p.passes++
+	return p.wavers || len(p.returns) != 0 || p.passes == maxPasses || length+length/p.passes > unrolledLength
+}
+
+// leaveForLoop ends the block at the head of a loop other than its own, which should start a block.
+func (p *planner) leaveForLoop() {
+	if p.pc != p.start {
+		p.leave()
+	}
 }
 
 func (p *planner) exit(pipe *timing.Pipeline, pc bus.Addr, way Way) uint16 {
@@ -195,7 +217,10 @@ func (p *planner) straight(op *timing.Op) (Op, bool) {
 		}
 	case in.Class == isa.ClassFloatDivide:
 		if op.Latency = p.Model.Latency(in, ordinaryFloat, ordinaryFloat); op.Latency != 0 {
-			return Op{Kind: TimedFloat, Value: uint32(op.Latency)}, true
+			special := *op
+			special.Latency = p.Model.Latency(in, 0, 0)
+			after, _ := p.time(&special)
+			return Op{Kind: TimedFloat, Value: uint32(op.Latency), Side: p.exit(&after, op.Next.PC, Direct)}, true
 		}
 	case in.Class == isa.ClassCSR:
 		storage, plain := p.Arena.CSR.Plain(csr.Number(in.Imm))

@@ -23,14 +23,18 @@ func (p *planner) branch(op *timing.Op) bool {
 		return false
 	}
 	backward := target <= p.pc
-	if bias := p.site(p.pc).bias; bias < 0 || bias == 0 && !backward {
+	bias := p.site(p.pc).bias
+	if target != p.start && 2*max(int(bias), -int(bias)) < int(p.site(p.pc).seen) {
+		p.wavers = true
+	}
+	if bias < 0 || bias == 0 && !backward {
 		return p.commit(op, Op{Kind: ExitIfTaken, Side: p.exit(&taken, target, Direct)})
 	}
 	untaken, _ := p.time(op)
 	p.emit(in, Op{Kind: ExitIfNotTaken, Side: p.exit(&untaken, op.Next.PC, Direct)})
 	p.moveOn(in, &taken, target)
 	if backward {
-		p.leave() // most likely the head of a loop, which should start a block
+		p.leaveForLoop()
 	}
 	return true
 }
@@ -57,7 +61,7 @@ func (p *planner) jump(op *timing.Op) bool {
 	case in.IsReturn() && len(p.returns) != 0:
 		p.returns = p.returns[:len(p.returns)-1]
 	case loops:
-		p.leave()
+		p.leaveForLoop()
 	}
 	return true
 }

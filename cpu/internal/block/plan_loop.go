@@ -39,14 +39,18 @@ func (p *planner) setUpLoop(in *isa.Inst) bool {
 // the loops are set up as they are now.
 func (p *planner) loopEnd(op *timing.Op) bool {
 	in := op.Inst
-	if in.Class == isa.ClassDivide || in.Is(isa.EventLoad) || in.Class >= isa.ClassBranch && in.Class <= isa.ClassLoop {
+	if in.Class == isa.ClassDivide || in.Class == isa.ClassFloatDivide || in.Is(isa.EventLoad) || in.Class >= isa.ClassBranch && in.Class <= isa.ClassLoop {
 		return false
 	}
 	planned, ok := p.straight(op)
 	if !ok {
 		return false
 	}
-	var backs []Op
+	over, ok := p.time(op)
+	if !ok {
+		return false
+	}
+	var rounds []round
 	for n, loop := range p.loops {
 		guard := Op{Kind: NoLoopGuard, Loop: uint8(n)}
 		if loop.end == p.pc {
@@ -55,18 +59,29 @@ func (p *planner) loopEnd(op *timing.Op) bool {
 				return false
 			}
 			guard.Kind, guard.Value = LoopGuard, uint32(loop.start)
-			backs = append(backs, Op{Kind: LoopBack, Inst: noInst, Loop: uint8(n), PC: p.pc, Side: p.exit(&after, loop.start, Direct)})
+			rounds = append(rounds, round{uint8(n), loop.start, after})
 		}
 		p.emit(&noInst, guard)
 	}
-	if !p.commit(op, planned) {
-		return false
+	if p.emit(in, planned); len(rounds) == 0 {
+		p.moveOn(in, &over, op.Next.PC)
+		return true
 	}
-	if len(backs) != 0 {
-		p.ops = append(p.ops, backs...)
-		p.leave()
+	last := &rounds[len(rounds)-1]
+	if first := &rounds[0]; first != last {
+		p.emit(&noInst, Op{Kind: LoopBack, Loop: first.loop, Side: p.exit(&first.after, first.start, Direct)})
 	}
+	p.emit(&noInst, Op{Kind: LoopOn, Loop: last.loop, Side: p.exit(&over, op.Next.PC, Direct)})
+	p.moveOn(in, &last.after, last.start)
+	p.leaveForLoop()
 	return true
+}
+
+// round is a hardware loop going back to its start.
+type round struct {
+	loop  uint8
+	start bus.Addr
+	after timing.Pipeline
 }
 
 func (p *planner) timeLoopBack(op timing.Op, start bus.Addr) (timing.Pipeline, bool) {

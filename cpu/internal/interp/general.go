@@ -31,20 +31,20 @@ func (e *Engine) general(a *arena.Arena, op *block.Op) (exit uint16, left bool) 
 		e.extra += max(int64(latency)-timing.SteadyDivide, 0)
 		return op.Side + uint16(latency) - timing.ShortestDivide, latency < timing.SteadyDivide
 	case block.TimedFloat:
-		if uint32(e.Cache.Model.Latency(in, x[in.Rs1], x[in.Rs2])) != op.Value {
+		special := uint32(e.Cache.Model.Latency(in, x[in.Rs1], x[in.Rs2])) != op.Value
+		if !e.execute(a, op) {
 			return op.Bail, true
 		}
+		return op.Side, special
 	case block.LoopGuard:
 		return op.Bail, slots[csr.SlotLoopEnd.OfLoop(op.Loop)] != uint32(op.PC) || slots[csr.SlotLoopStart.OfLoop(op.Loop)] != op.Value
 	case block.NoLoopGuard:
 		return op.Bail, slots[csr.SlotLoopEnd.OfLoop(op.Loop)] == uint32(op.PC)
-	case block.LoopBack:
+	case block.LoopBack, block.LoopOn:
 		count := &slots[csr.SlotLoopCount.OfLoop(op.Loop)]
-		if *count < 2 {
-			return 0, false
-		}
-		*count--
-		return op.Side, true
+		again := *count >= 2
+		*count -= alu.Bit(again)
+		return op.Side, again == (op.Kind == block.LoopBack)
 	}
 	return op.Bail, !e.execute(a, op)
 }

@@ -26,28 +26,23 @@ type Engine struct {
 	// guardLoads makes loads respect the guards too.
 	guardLoads bool
 
-	assignment assignment
-	stubs      stubs
-	// bodies has the code of each block by ID, or 0.
-	bodies []x86.Offset
-	exits  []exit
+	doors map[assignment]doors
+	// versions has the first translation of each block by ID, or nil.
+	versions []*version
+	exits    []exit
 	// floats says that some code uses the host's inexact flag.
 	floats bool
 	// err is the host's refusal to let code be written, after which nothing is run.
 	err error
 }
 
-// exit is what Run needs to know when generated code has left by a certain way.
-type exit struct {
-	*block.Exit
-	// refund is what to add to the budget to get the cycles left.
-	refund int32
-	// charge and jump are the ends of the instructions to patch to link a Direct exit.
-	charge, jump x86.Offset
-	// cost is the charge while it is not linked.
-	cost int32
-	// next is the block that it is linked to.
-	next *block.Block
+// version is one translation of a block.
+type version struct {
+	doors
+	held assignment
+	body x86.Offset
+	// depth is 0 for a block's first translation; a copy has one more than the version that it was made for.
+	depth int
 }
 
 // missedLanding is the number of the exit that an indirect jump takes to an address without code.
@@ -62,7 +57,7 @@ func New(cache *block.Cache, unit alu.FPU) (*Engine, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the host refuses executable memory: %w", err)
 	}
-	e := &Engine{code: code{memory: memory}, cache: cache, fpu: unit, assignment: usualAssignment()}
+	e := &Engine{code: code{memory: memory}, cache: cache, fpu: unit}
 	frame := &cache.Arena.Frame
 	frame.Code, frame.CleanFloat = memory.Base(), cleanFloatControl
 	e.Flush(false)
@@ -76,8 +71,10 @@ func (e *Engine) Close() { e.memory.Close() }
 func (e *Engine) Flush(guardLoads bool) {
 	e.reset()
 	clear(e.exits)
-	e.guardLoads, e.floats, e.bodies, e.exits = guardLoads, false, e.bodies[:0], append(e.exits[:0], exit{})
-	e.emitStubs()
+	clear(e.versions)
+	e.guardLoads, e.floats, e.versions, e.exits = guardLoads, false, e.versions[:0], append(e.exits[:0], exit{})
+	e.doors = map[assignment]doors{}
+	e.emitMiss()
 	e.note(e.commit())
 }
 
@@ -100,12 +97,16 @@ func (e *Engine) Run(b *block.Block, budget int64) block.Outcome {
 	a := e.cache.Arena
 	outcome := block.Outcome{State: &b.State, PC: b.PC, Left: budget, Next: b}
 	for ; b != nil && outcome.Left >= b.Longest && !e.full(); b = outcome.Next {
-		body := e.body(b)
+		v := e.version(b)
+		if v == nil {
+			v = e.translate(b, usual(), nil)
+			e.note(e.commit())
+		}
 		if e.err != nil {
 			break
 		}
 		a.Frame.Budget = outcome.Left - b.Longest
-		e.call(a, body)
+		e.call(a, v)
 		if a.Frame.Exit == missedLanding {
 			outcome = e.cache.Land(bus.L2Base+2*a.Frame.Target, a.Frame.Budget)
 			continue
@@ -121,40 +122,21 @@ func (e *Engine) Run(b *block.Block, budget int64) block.Outcome {
 	return outcome
 }
 
-func (e *Engine) call(a *arena.Arena, body x86.Offset) {
+func (e *Engine) call(a *arena.Arena, v *version) {
 	origin := a.Frame.Code
 	if !e.floats {
-		enter(origin+uintptr(e.stubs.enter), origin+uintptr(body), a)
+		enter(origin+uintptr(v.enter), origin+uintptr(v.body), a)
 		return
 	}
-	enter(origin+uintptr(e.stubs.enterFloats), origin+uintptr(body), a)
+	enter(origin+uintptr(v.enterFloats), origin+uintptr(v.body), a)
 	if a.Frame.HostFloat>>hostInexactBit&1 != 0 {
 		a.CSR.Slots[csr.SlotFFlags] |= uint32(fpu.Inexact)
 	}
 }
 
-// body gives the code of a block, translating it first if need be.
-func (e *Engine) body(b *block.Block) x86.Offset {
-	for len(e.bodies) <= b.ID {
-		e.bodies = append(e.bodies, 0)
+func (e *Engine) version(b *block.Block) *version {
+	for len(e.versions) <= b.ID {
+		e.versions = append(e.versions, nil)
 	}
-	if e.bodies[b.ID] == 0 {
-		e.bodies[b.ID] = e.translate(b)
-		e.note(e.commit())
-	}
-	return e.bodies[b.ID]
-}
-
-// link makes an exit jump straight to the block behind it, if that has been planned.
-func (e *Engine) link(number uint32) *block.Block {
-	next := e.cache.Find(e.exits[number].PC, &e.exits[number].State)
-	if next == nil || e.full() {
-		return next
-	}
-	body := e.body(next)
-	x := &e.exits[number]
-	x.next, x.refund = next, int32(next.Longest)
-	e.note(e.patch(x.charge, uint32(x.cost+x.refund)))
-	e.note(e.patch(x.jump, uint32(body-x.jump)))
-	return next
+	return e.versions[b.ID]
 }

@@ -11,7 +11,7 @@ import (
 // leave returns to Run with the number of the exit.
 func (t *translator) leave(x exit) {
 	t.Constant(ax, uint32(len(t.exits)))
-	t.Jump(x86.Always, t.stubs.leave)
+	t.Jump(x86.Always, t.version.leave)
 	t.exits = append(t.exits, x)
 }
 
@@ -30,35 +30,35 @@ func (t *translator) bailIf(when x86.Condition) {
 }
 
 // count adds events and charges cycles to the budget, setting the flags by what is left.
-func (t *translator) count(counted arena.Events, cycles int64) {
+func (e *Engine) count(code *x86.Assembler, counted arena.Events, cycles int32) {
 	if counted[0] &^= 0xFFFF; counted != (arena.Events{}) {
-		t.VEX(x86.Padd.Of(2).Long(), events, events, t.code.vector(counted))
+		code.VEX(x86.Padd.Of(2).Long(), events, events, e.vector(counted))
 	}
-	t.WideImm(x86.Sub, budget.Operand(), int32(cycles))
+	code.WideImm(x86.Sub, budget.Operand(), cycles)
 }
 
-// exit takes a Direct exit, which falls through to Run until it is linked.
-func (t *translator) exit(index uint16) {
+// exit takes a Direct exit, which returns to Run until it is linked. Branch is the jump that leads here, if any.
+func (t *translator) exit(index uint16, branch x86.Fixup) {
 	x := &t.block.Exits[index]
-	cost := x.Events.Cycles() - t.block.Longest
-	t.count(x.Events, cost)
-	charge := t.Here()
-	t.Jump(x86.NotLess, charge+conditionalJumpSize)
-	t.leave(exit{Exit: x, cost: int32(cost), charge: charge, jump: charge + conditionalJumpSize})
+	cost := int32(x.Events.Cycles() - t.block.Longest)
+	t.count(t.Assembler, x.Events, cost)
+	if branch == 0 {
+		t.Jump(x86.NotLess, t.Here()+conditionalJumpSize)
+	}
+	t.leave(exit{Exit: x, cost: cost, from: t.version, leave: t.Here(), branch: branch})
 }
-
-const conditionalJumpSize = 6
 
 func (t *translator) exitIf(when x86.Condition, index uint16) {
-	t.aside(when, &t.hot, func(x86.Offset) { t.exit(index) })
+	t.aside(when, &t.cold, func(resume x86.Offset) { t.exit(index, x86.Fixup(resume)) })
 }
 
-// landing emits the way in for indirect jumps, in front of the body.
+// landing emits the way in for indirect jumps.
 func (t *translator) landing() {
 	b := t.block
 	t.cache.Arena.Landing[(b.PC-bus.L2Base)/2] = uint32(t.Here())
+	usual().changeTo(t.version.held, t.Assembler)
 	counted := t.cache.Landing(b.PC).Events
-	t.count(counted, counted.Cycles()+b.Longest)
+	t.count(t.Assembler, counted, int32(counted.Cycles()+b.Longest))
 	t.op = &b.Ops[0]
 	t.aside(x86.Less, &t.cold, func(x86.Offset) {
 		t.leave(exit{Exit: &block.Exit{PC: b.PC, State: b.State}, refund: int32(b.Longest), next: b})
@@ -103,8 +103,9 @@ func (t *translator) indirectJump() {
 	t.Load(x86.DX, x86.Indexed(base, x86.AX, 2, landingAt))
 	t.Op(x86.Add.From().Wide(), x86.DX, field(codeAt))
 	t.setConstant(t.in.Rd, t.op.Link())
+	t.version.held.changeTo(usual(), t.Assembler)
 	x := &t.block.Exits[t.op.Side]
-	t.count(x.Events, x.Events.Cycles()-t.block.Longest)
+	t.count(t.Assembler, x.Events, int32(x.Events.Cycles()-t.block.Longest))
 	t.Op(x86.Indirect, x86.JumpTo, dx)
 }
 

@@ -175,7 +175,7 @@ func (t *translator) floatArithmetic() {
 	t.setFloat(v1)
 }
 
-// exactZero goes on if the result in AX is a zero that is no underflow: a sum, or the product of a zero.
+// exactZero goes on if the result in AX is a zero that is no underflow: a sum that cancels, or the product of a zero.
 func (t *translator) exactZero(resume x86.Offset) {
 	in := t.in
 	t.TestImm(ax, alu.SignBit-1)
@@ -183,6 +183,11 @@ func (t *translator) exactZero(resume x86.Offset) {
 	if in.Op == isa.FAdd || in.Op == isa.FSub {
 		t.Jump(x86.Always, resume)
 		return
+	}
+	if in.Op >= isa.FMadd {
+		const notTiny = 0x60 << 24 // from 2^-63 up, what a product leaves of the addend is 0 or normal
+		t.TestImm(t.at[in.Rs3], notTiny)
+		t.Jump(x86.NotEqual, resume)
 	}
 	for _, factor := range []isa.Reg{in.Rs1, in.Rs2} {
 		t.TestImm(t.at[factor], alu.SignBit-1)

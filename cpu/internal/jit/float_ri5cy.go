@@ -1,6 +1,7 @@
 package jit
 
 import (
+	"github.com/pulpemu/pulpemu/cpu/internal/alu"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/x86"
 )
@@ -32,12 +33,23 @@ func (t *translator) truncatingDivide() {
 	// Operands with exponents in this range have the planned latency and a normal quotient.
 	const lowest, highest, extraBits = 66, 188, 26
 	in := t.in
-	for _, r := range []isa.Reg{in.Rs1, in.Rs2} {
+	testRange := func(r isa.Reg) {
 		t.Load(x86.AX, t.at[r])
 		t.Op(x86.Lea, x86.AX, x86.Indexed(x86.AX, x86.AX, 0, -lowest<<24))
 		t.Imm(x86.Cmp, ax, (highest-lowest)<<24)
-		t.bailIf(x86.AboveOrEqual)
 	}
+	testRange(in.Rs2)
+	t.bailIf(x86.AboveOrEqual)
+	testRange(in.Rs1)
+	t.aside(x86.AboveOrEqual, &t.hot, func(x86.Offset) { // a zero dividend is common
+		t.TestImm(t.at[in.Rs1], alu.SignBit-1)
+		t.bailIf(x86.NotEqual)
+		t.Load(x86.AX, t.at[in.Rs2])
+		t.Imm(x86.And, ax, alu.SignBit)
+		t.Op(x86.Xor.From(), x86.AX, t.at[in.Rs1])
+		t.set(in.Rd, x86.AX)
+		t.exit(t.op.Side, 0)
+	})
 	t.mantissa(x86.AX, in.Rs2)
 	t.Op(x86.MovTo.Wide(), x86.AX, field(scratchAt))
 	t.mantissa(x86.AX, in.Rs1)

@@ -188,10 +188,9 @@ func (t *translator) timedDivide() {
 		t.divide()
 		for latency := int32(timing.ShortestDivide); latency < timing.SteadyDivide-1; latency++ {
 			t.Imm(x86.Cmp, field(scratchAt), uint32(latency-timing.SteadyDivide))
-			side := t.op.Side + uint16(latency-timing.ShortestDivide)
-			t.aside(x86.Equal, &t.cold, func(x86.Offset) { t.exit(side) })
+			t.exitIf(x86.Equal, t.op.Side+uint16(latency-timing.ShortestDivide))
 		}
-		t.exit(t.op.Side + timing.SteadyDivide - 1 - timing.ShortestDivide)
+		t.exit(t.op.Side+timing.SteadyDivide-1-timing.ShortestDivide, 0)
 	})
 	t.Op(x86.Sub.From().Wide(), budget, ax)
 	t.divide()

@@ -1,7 +1,6 @@
 package jit
 
 import (
-	"github.com/pulpemu/pulpemu/cpu/internal/block"
 	"github.com/pulpemu/pulpemu/cpu/internal/fpu"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/x86"
@@ -18,7 +17,15 @@ func (t *translator) accessCSR() {
 	if storage.Slot == csr.SlotFFlags && (in.Op != isa.CSRSet || in.Rd != isa.Zero) {
 		t.collectInexact()
 	}
-	t.Load(x86.DX, slot(storage.Slot))
+	register := slot(storage.Slot)
+	for n := range uint8(2) {
+		if storage.Slot == csr.SlotLoopCount.OfLoop(n) {
+			register = t.loopCount(n)
+		} else if storage.Slot == csr.SlotLoopStart.OfLoop(n) {
+			t.loops[n].start = 0
+		}
+	}
+	t.Load(x86.DX, register)
 	if in.WritesCSR() && storage.Writable != 0 {
 		if in.Is(isa.Immediate) {
 			t.Constant(ax, uint32(in.Aux))
@@ -37,7 +44,7 @@ func (t *translator) accessCSR() {
 			t.bailIf(x86.NotEqual)
 		}
 		t.Op(x86.Xor.From(), x86.AX, dx)
-		t.Store(slot(storage.Slot), x86.AX)
+		t.Store(register, x86.AX)
 	}
 	t.set(in.Rd, x86.DX)
 }
@@ -52,51 +59,4 @@ func (t *translator) collectInexact() {
 		t.VEX(x86.FloatControl, x86.LoadControl, 0, field(cleanFloatAt))
 		t.Jump(x86.Always, resume)
 	})
-}
-
-func (t *translator) setUpLoop() {
-	in := t.in
-	start, end := block.LoopWrites(in, t.op.PC)
-	if start != 0 {
-		t.Constant(slot(csr.SlotLoopStart.OfLoop(in.Loop)), uint32(start))
-	}
-	if end != 0 {
-		t.Constant(slot(csr.SlotLoopEnd.OfLoop(in.Loop)), uint32(end))
-	}
-	if count := slot(csr.SlotLoopCount.OfLoop(in.Loop)); in.Is(isa.Immediate) {
-		t.Constant(count, in.Imm)
-	} else if in.Op == isa.LoopCount || in.Op == isa.LoopSetup {
-		t.Store(count, t.inRegister(in.Rs1, x86.AX))
-	}
-}
-
-func (t *translator) loopGuard() {
-	op := t.op
-	t.Imm(x86.Cmp, slot(csr.SlotLoopEnd.OfLoop(op.Loop)), uint32(op.PC))
-	if op.Kind == block.NoLoopGuard {
-		t.bailIf(x86.Equal)
-		return
-	}
-	t.bailIf(x86.NotEqual)
-	t.Imm(x86.Cmp, slot(csr.SlotLoopStart.OfLoop(op.Loop)), op.Value)
-	t.bailIf(x86.NotEqual)
-}
-
-// loopBack goes round if two or more passes are left. If last, the Leave op
-// follows and is emitted here, so that going round takes no extra jump.
-func (t *translator) loopBack(last bool) {
-	count := slot(csr.SlotLoopCount.OfLoop(t.op.Loop))
-	t.Load(x86.AX, count)
-	t.Imm(x86.Sub, ax, 1)
-	var over x86.Fixup
-	if last {
-		t.exitIf(x86.BelowOrEqual, t.block.Ops[len(t.block.Ops)-1].Side)
-	} else {
-		over = t.Jump(x86.BelowOrEqual, 0)
-	}
-	t.Store(count, x86.AX)
-	t.exit(t.op.Side)
-	if !last {
-		t.Bind(over, t.Here())
-	}
 }

@@ -12,8 +12,9 @@ type translator struct {
 	*Engine
 	// Assembler is the section being written, the hot one unless within aside.
 	*x86.Assembler
-	block *block.Block
-	at    [isa.NoReg + 1]x86.Operand
+	block   *block.Block
+	version *version
+	at      [numRegs]x86.Operand
 	// op and in are what is being translated.
 	op       *block.Op
 	in       *isa.Inst
@@ -24,35 +25,55 @@ type translator struct {
 	later []func()
 	// nearest says that frm is known to be round to nearest.
 	nearest bool
+	// loops are the start and end that each hardware loop is known to have, or 0; notEnd is an end that it lacks.
+	loops [2]struct{ start, end, notEnd bus.Addr }
 }
 
-// translate emits a block and gives the offset of its body.
-func (e *Engine) translate(b *block.Block) x86.Offset {
+// translate emits a version of a block that is entered with an assignment. If
+// from is not nil, the code emitted last falls through into it.
+func (e *Engine) translate(b *block.Block, entered assignment, from *version) *version {
+	v, first := &version{held: entered.suit(b)}, e.version(b) == nil
+	v.doors = e.doorsOf(v.held)
 	t := &translator{
-		Engine: e, Assembler: &e.hot, block: b, at: e.assignment.locations(),
+		Engine: e, Assembler: &e.hot, block: b, version: v, at: v.held.locations(),
 		accesses: analyse(b, e.cache.RAMSize), bails: make([]x86.Offset, len(b.Exits)),
 	}
-	t.align()
-	if b.Landing {
+	if first {
+		e.versions[b.ID] = v
+	} else {
+		v.depth = from.depth + 1
+	}
+	if from != nil {
+		entered.changeTo(v.held, t.Assembler)
+	} else if e.align(); b.Landing {
 		t.landing()
 	}
-	body := t.Here()
-	for i := range b.Ops {
+	if b.Loops {
+		t.Pad(loopAlignment)
+	}
+	v.body = t.Here()
+	for i := 0; i < len(b.Ops); i++ {
 		t.op, t.in = &b.Ops[i], &b.Ops[i].Inst
-		t.translateOp(i)
+		if i+1 < len(b.Ops) && t.fuse(&b.Ops[i+1]) {
+			i++
+		} else {
+			t.translateOp(i)
+		}
+	}
+	if first && from != nil && b.Landing {
+		t.later = append(t.later, func() {
+			t.Assembler = &e.hot
+			t.landing()
+			t.Jump(x86.Always, v.body)
+		})
 	}
 	for i := 0; i < len(t.later); i++ {
 		t.later[i]()
 	}
-	return body
+	return v
 }
 
-func (t *translator) align() {
-	const alignment, trap = 16, 0xCC
-	for t.Here()%alignment != 0 {
-		t.Bytes(trap)
-	}
-}
+const loopAlignment = 32
 
 func (t *translator) translateOp(index int) {
 	switch op := t.op; op.Kind {
@@ -70,12 +91,10 @@ func (t *translator) translateOp(index int) {
 		t.timedDivide()
 	case block.LoopGuard, block.NoLoopGuard:
 		t.loopGuard()
-	case block.LoopBack:
-		t.loopBack(t.block.Ops[index+1].Kind == block.Leave)
+	case block.LoopBack, block.LoopOn:
+		t.loopBack()
 	case block.Leave:
-		if index == 0 || t.block.Ops[index-1].Kind != block.LoopBack {
-			t.exit(op.Side)
-		}
+		t.exit(op.Side, 0)
 	default:
 		t.instruction(&t.accesses[index])
 	}

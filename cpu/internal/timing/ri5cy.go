@@ -196,7 +196,7 @@ func (m *RI5CY) Issue(p *Pipeline, op *Op, limit bus.Cycle) bool {
 		m.tick(p, op, &nothing, 0)
 		p.decode = decodeStage{}
 	}
-	p.enter(op)
+	m.enter(p, op)
 	for in := op.Inst; p.Now <= limit; {
 		if !in.Issues() {
 			return true
@@ -313,7 +313,7 @@ func (m *RI5CY) Interrupt(p *Pipeline, op *Op) {
 
 // Dismiss implements Model.
 func (m *RI5CY) Dismiss(p *Pipeline, op *Op) {
-	p.enter(op)
+	m.enter(p, op)
 	m.tick(p, op, op.Inst, live|halt)
 	m.tick(p, op, op.Inst, halt)
 }

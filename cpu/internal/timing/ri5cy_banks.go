@@ -28,6 +28,14 @@ func bankOf(addr bus.Addr) bank {
 	return bridge
 }
 
+// bankState is what arbitration remembers. It is kept only with bank conflicts.
+type bankState struct {
+	// ahead is the word that fetch asks for next.
+	ahead bus.Addr
+	// fetchOwns has a bit for each bank in which fetch would win a conflict.
+	fetchOwns uint8
+}
+
 // contest says which port, if any, loses a bank conflict in a cycle.
 type contest uint8
 
@@ -37,19 +45,19 @@ const (
 	fetchLost
 )
 
-func (s *State) fetchAddr(op *Op, c cycle) bus.Addr {
+func (p *Pipeline) fetchAddr(op *Op, c cycle) bus.Addr {
 	if c&redirect != 0 {
 		return op.Target.PC &^ 3
 	}
-	return s.fetch.ahead
+	return p.banks.ahead
 }
 
-func (s *State) contest(op *Op, c cycle) contest {
-	b := s.execute.ports[0].bank
+func (p *Pipeline) contest(op *Op, c cycle) contest {
+	b := p.execute.ports[0].bank
 	switch {
-	case !s.requests() || b == bridge || !s.fetch.asks(c) || bankOf(s.fetchAddr(op, c)) != b:
+	case !p.requests() || b == bridge || !p.fetch.asks(c) || bankOf(p.fetchAddr(op, c)) != b:
 		return noConflict
-	case s.fetch.fetchOwns>>b&1 != 0:
+	case p.banks.fetchOwns>>b&1 != 0:
 		return dataLost
 	}
 	return fetchLost
@@ -57,8 +65,8 @@ func (s *State) contest(op *Op, c cycle) contest {
 
 // arbitrate moves ownership on: to a port that asks alone, and to the loser of a conflict.
 func (p *Pipeline) arbitrate(op *Op, c cycle, lost contest) {
-	f := &p.fetch
-	if f.asks(c) {
+	f := &p.banks
+	if p.fetch.asks(c) {
 		f.ahead = p.fetchAddr(op, c)
 		f.fetchOwns |= 1 << bankOf(f.ahead)
 		if lost != fetchLost {

@@ -23,14 +23,14 @@ type executeStage struct {
 // port is the way to a transfer's target.
 type port struct {
 	// wait is how many cycles later than L2 the target answers.
-	wait uint16
+	wait uint8
 	bank bank
 }
 
 // writeBackStage is the transfer that has been granted and not yet answered.
 type writeBackStage struct {
 	// answerIn is 1 in the cycle of the answer, and 0 when there is no transfer.
-	answerIn uint16
+	answerIn uint8
 	bridged  bool
 	load     bool
 	loaded   isa.Reg
@@ -46,7 +46,7 @@ type floatDivider struct {
 }
 
 // maxWait keeps a device's delay within the fields that hold it.
-const maxWait = 1<<16 - 2
+const maxWait = 1<<8 - 2
 
 // startExecute puts the instruction that has just issued into execute.
 func (p *Pipeline) startExecute(op *Op, banks bool) {
@@ -82,7 +82,7 @@ func (p *Pipeline) startExecute(op *Op, banks bool) {
 }
 
 func portOf(t Transfer, banks bool) port {
-	p := port{wait: uint16(min(t.Wait, maxWait))}
+	p := port{wait: uint8(min(t.Wait, maxWait))}
 	if b := bankOf(t.Addr); banks || b == bridge {
 		p.bank = b
 	}

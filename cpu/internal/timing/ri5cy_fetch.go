@@ -7,8 +7,6 @@ import (
 
 // fetchStage is the prefetch queue.
 type fetchStage struct {
-	// ahead is the word that it asks for next, kept only with bank conflicts.
-	ahead bus.Addr
 	// stored is the number of words in the queue, and arriving says that one more comes in this cycle.
 	stored   uint8
 	arriving bool
@@ -20,10 +18,8 @@ type fetchStage struct {
 	landed bool
 	// late delays a loop's back edge by a cycle.
 	late bool
-
+	// refused says that its last request lost a bank conflict.
 	refused bool
-	// fetchOwns has a bit for each bank in which fetch would win a conflict.
-	fetchOwns uint8
 }
 
 const (
@@ -32,13 +28,11 @@ const (
 	longestWait = 5
 )
 
-// Boot gives the state in which RI5CY starts at pc.
-func Boot(pc bus.Addr, bankConflicts bool) State {
-	s := State{fetch: fetchStage{stored: 2, arriving: true}}
-	if bankConflicts {
-		s.fetch.ahead = pc&^3 + 12
-	}
-	return s
+// Boot gives the pipeline that starts at pc, with the queue filled.
+func Boot(pc bus.Addr) (p Pipeline) {
+	p.ForgetQueue()
+	p.banks.ahead = pc&^3 + 4*bus.Addr(p.fetch.words())
+	return p
 }
 
 // ForgetQueue gives the prefetch queue a standard fill. Between instructions and
@@ -50,7 +44,7 @@ func (s *State) ForgetQueue() {
 }
 
 // enter takes the instruction that has moved to decode from the queue.
-func (p *Pipeline) enter(op *Op) {
+func (m *RI5CY) enter(p *Pipeline, op *Op) {
 	if p.decode.entered {
 		return
 	}
@@ -58,7 +52,9 @@ func (p *Pipeline) enter(op *Op) {
 	f := &p.fetch
 	switch {
 	case op.LoopBack:
-		p.loopBack(op)
+		if p.loopBack(op); m.BankConflicts {
+			p.banks.ahead = op.Next.PC&^3 + 4*bus.Addr(f.words())
+		}
 	case f.stored != 0 && (op.Inst.Len == 4 || op.PC&2 != 0):
 		f.stored--
 	}
@@ -83,9 +79,6 @@ func (p *Pipeline) loopBack(op *Op) {
 		}
 	default:
 		f.stored, f.arriving = 0, true
-	}
-	if f.ahead != 0 {
-		f.ahead = op.Next.PC&^3 + 4*bus.Addr(f.words())
 	}
 }
 

@@ -15,6 +15,7 @@ type Pipeline struct {
 	State
 	Now    bus.Cycle
 	Totals csr.Totals
+	banks  bankState
 	// Settling says that the counters need to hear of each cycle.
 	Settling bool
 }
@@ -22,8 +23,9 @@ type Pipeline struct {
 // State is all that earlier instructions leave behind for later ones. It is
 // relative to Now and forgets what can no longer matter, so that it can key a block.
 type State struct {
-	execute   executeStage
+	// The fields are ordered, and sized, to leave no padding, so that states compare as plain memory.
 	writeBack writeBackStage
+	execute   executeStage
 	divider   floatDivider
 	fetch     fetchStage
 	decode    decodeStage

@@ -282,3 +282,14 @@ func (a *Assembler) Call(to Offset) {
 	a.Bytes(0xE8)
 	a.Word(uint32(to - a.Here() - 4))
 }
+
+// Pad appends no-ops up to a multiple of alignment.
+func (a *Assembler) Pad(alignment Offset) {
+	nops := [...]string{
+		"", "\x90", "\x66\x90", "\x0F\x1F\x00", "\x0F\x1F\x40\x00", "\x0F\x1F\x44\x00\x00", "\x66\x0F\x1F\x44\x00\x00",
+		"\x0F\x1F\x80\x00\x00\x00\x00", "\x0F\x1F\x84\x00\x00\x00\x00\x00",
+	}
+	for a.Here()%alignment != 0 {
+		a.Code = append(a.Code, nops[min(alignment-a.Here()%alignment, Offset(len(nops)-1))]...)
+	}
+}

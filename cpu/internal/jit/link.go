@@ -1,0 +1,93 @@
+package jit
+
+import (
+	"github.com/pulpemu/pulpemu/cpu/internal/block"
+	"github.com/pulpemu/pulpemu/cpu/internal/x86"
+)
+
+// exit is what Run needs to know when generated code has left by a certain way.
+type exit struct {
+	*block.Exit
+	// next is the block that it is linked to.
+	next *block.Block
+	// refund is what to add to the budget to get the cycles left.
+	refund int32
+
+	// The rest is for linking a Direct exit. Cost is what it charges until then.
+	cost int32
+	from *version
+	// leave is where it returns to Run, right behind the charge and the jump to patch.
+	leave x86.Offset
+	// branch is the end of the conditional jump that leads to it, or 0 if it ends the main path.
+	branch x86.Fixup
+}
+
+const (
+	conditionalJumpSize = 6
+	// A block of up to copyLength ops is translated anew behind a side exit, up to copyDepth deep, which saves a jump.
+	copyLength, copyDepth = 16, 2
+)
+
+// link makes an exit go straight to the block behind it, if that has been planned.
+func (e *Engine) link(number uint32) *block.Block {
+	x := &e.exits[number]
+	next := e.cache.Find(x.PC, &x.State)
+	if next == nil || e.full() {
+		return next
+	}
+	x.next, x.refund = next, int32(next.Longest)
+	e.linkTo(*x, next) // a copy, since translating adds exits
+	return next
+}
+
+func (e *Engine) linkTo(x exit, next *block.Block) {
+	to, charge := e.version(next), x.cost+x.refund
+	direct := to != nil && to.held == x.from.held
+	var entry x86.Offset
+	switch {
+	case x.branch != 0:
+		e.align()
+		entry = e.hot.Here()
+		e.count(&e.hot, x.Events, charge)
+		if len(next.Ops) <= copyLength && !next.Loops && x.from.depth < copyDepth {
+			to, direct = nil, false
+		}
+		if direct {
+			e.hot.Jump(x86.NotLess, to.body)
+			e.hot.Jump(x86.Always, x.leave)
+		} else {
+			e.hot.Jump(x86.Less, x.leave)
+			e.goOn(x.from, next, to)
+		}
+	case direct:
+		entry = to.body
+	default:
+		e.align()
+		entry = e.hot.Here()
+		e.goOn(x.from, next, to)
+	}
+	e.note(e.commit())
+	if x.branch != 0 {
+		e.note(e.patch(x86.Offset(x.branch), uint32(entry-x86.Offset(x.branch))))
+	} else {
+		e.note(e.patch(x.leave-conditionalJumpSize, uint32(charge)))
+		e.note(e.patch(x.leave, uint32(entry-x.leave)))
+	}
+}
+
+// goOn emits the way from one version into the next block: to its code, or if that is nil, into a new translation.
+func (e *Engine) goOn(from *version, next *block.Block, to *version) {
+	if to == nil {
+		e.translate(next, from.held, from)
+		return
+	}
+	from.held.changeTo(to.held, &e.hot)
+	e.hot.Jump(x86.Always, to.body)
+}
+
+func (e *Engine) align() {
+	const alignment, trap = 16, 0xCC
+	for e.hot.Here()%alignment != 0 {
+		e.hot.Bytes(trap)
+	}
+}
