@@ -82,6 +82,7 @@ func (c *compareFlags) run(ctx context.Context, con *console, paths []string) (i
 		return 0, err
 	}
 	runs := runsOf(inputs)
+	turnaround.AlignStarts(runs)
 	for i := range runs {
 		c.judge.excuse(&runs[i])
 	}

@@ -224,3 +224,21 @@ int main(void)
 	assert.Contains(t, schedule, `<div class="name">&lt;script&gt;</div><svg`)
 	assert.Contains(t, pulpemuWith(t.Context(), got.stdout, "compare", "--format=csv", "-").stdout, ",'=1+1,5,")
 }
+
+func TestATaskThatStartsLateFinishesLate(t *testing.T) {
+	elf := testenv.CompileOnKernel(t, "app.c", `#include "board.h"
+#include "task.h"
+static void late(void *name) { vTaskDelay(10); console_print(name); console_print(" time : 2\n"); vTaskDelete(0); }
+void vApplicationIdleHook(void) { if (xTaskGetTickCount() > 10) board_exit(0); __asm__ volatile("wfi"); }
+int main(void)
+{
+	const char *name = "a name that is longer than the kernel keeps";
+	xTaskCreate(late, name, 256, (void *)name, 1, 0);
+	vTaskStartScheduler();
+	return 1;
+}`, "-O0")
+	assert.Regexp(t, `\ntotal +2\nlast finish +10\n`, pulpemu(t, "compare", elf).stdout)
+
+	ownLog := pulpemu(t, "run", elf).stdout
+	assert.Regexp(t, `\nlast finish +2 +2 +0.0%\n`, pulpemuWith(t.Context(), ownLog, "compare", "-", elf).stdout)
+}

@@ -15,12 +15,14 @@ type Recorder struct {
 	machine *soc.Machine
 	name    string
 	log     *turnaround.Log
+	// inTicks is false under a pattern, which may capture any unit.
+	inTicks bool
 }
 
 // Record starts to read the output of a machine that has not yet run. The
 // pattern may be nil.
 func Record(m *soc.Machine, name string, pattern *turnaround.Pattern) *Recorder {
-	r := &Recorder{m, name, turnaround.NewLog("output", pattern)}
+	r := &Recorder{m, name, turnaround.NewLog("output", pattern), pattern == nil}
 	var one [1]byte
 	m.Observe(soc.Observer{Output: func(_ bus.Cycle, b byte) {
 		one[0] = b
@@ -42,6 +44,8 @@ func (r *Recorder) Finish(stop soc.Stop, cause error, accounting *turnaround.Acc
 		if accounting != nil && len(accounting.Tasks) > 0 {
 			run.Tasks, run.Source = accounting.Results(), turnaround.Measured
 		}
+	} else if accounting != nil && r.inTicks && run.Repeats == nil {
+		accounting.SetStarts(run.Tasks)
 	}
 	stats := r.machine.Stats()
 	run.Name, run.Accounting = r.name, accounting

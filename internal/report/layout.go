@@ -100,7 +100,10 @@ func (g group) counters() grid {
 	names := counterNames(g.runs, 1)
 	t.addText("task", "run")
 	t.addNumbers(names...)
-	t.addNumbers("cost", "change")
+	t.addNumbers("cost")
+	if len(g.runs) > 1 {
+		t.addNumbers("change")
+	}
 	for _, row := range g.tasks() {
 		name := row.name
 		for column, task := range row.inRun {
@@ -122,7 +125,7 @@ func (g group) counters() grid {
 					delta = change(turnaround.Percent(*base.Cost, *task.Cost))
 				}
 			}
-			t.Rows, name = append(t.Rows, append(cells, cost, delta)), ""
+			t.Rows, name = append(t.Rows, append(cells, cost, delta)[:len(t.Columns)]), ""
 		}
 	}
 	return t

@@ -62,7 +62,7 @@ type Task struct {
 	Turnaround *Ticks `json:"turnaround"`
 	// Range is that of the turnaround, over repeats in which it differs.
 	Range *Range `json:"range,omitempty"`
-	// Start is the tick from which a measured turnaround counts.
+	// Start is the tick from which the turnaround counts. A log does not tell.
 	Start    Ticks    `json:"start,omitempty"`
 	Counters Counters `json:"counters"`
 	// Cost is what the firmware printed, or else Counters.Cost.
