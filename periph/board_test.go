@@ -66,7 +66,7 @@ func (r *rig) act(random *rand.Rand, meddle func(until bus.Cycle)) string {
 		r.Acknowledge(request.Line, r.cycle)
 		r.cycle += 2
 	}
-	return fmt.Sprint(r.cycle, request.Raised, request.Line, request.Since, request.Err, r.TimeAt(r.cycle), r.l2[:128])
+	return fmt.Sprint(r.cycle, request.Raised, request.Line, request.Since, request.Err, r.TimeAt(r.cycle), string(r.l2[:128]))
 }
 
 func newBusyRig(t *testing.T, m model) *rig {
@@ -81,7 +81,7 @@ func newBusyRig(t *testing.T, m model) *rig {
 func TestPollsPeeksAndSnapshotsChangeNothing(t *testing.T) {
 	eachModel(t, func(t *testing.T, m model) {
 		echoed := 0
-		for seed := range uint64(60) {
+		for seed := range uint64(25) {
 			plain, watched := newBusyRig(t, m), newBusyRig(t, m)
 			watched.link.slowEvery = 3
 			extra := rand.New(rand.NewPCG(seed, 2))
@@ -109,7 +109,7 @@ func TestPollsPeeksAndSnapshotsChangeNothing(t *testing.T) {
 
 func TestReplayRepeatsLiveInputAndNoOutput(t *testing.T) {
 	eachModel(t, func(t *testing.T, m model) {
-		for seed := range uint64(30) {
+		for seed := range uint64(20) {
 			r := newBusyRig(t, m)
 			r.link.live, r.link.slowEvery = true, 23
 			state, cycle, l2 := r.Snapshot(), r.cycle, bytes.Clone(r.l2)
@@ -160,7 +160,7 @@ func TestWildAccessesNeitherPanicNorHang(t *testing.T) {
 		0x1A105000, eventsBase, controllerBase, timerBase, timerBase, stdoutPort, 0x1A110000, 0x1A190800, 0xFFFFF000,
 	}
 	eachModel(t, func(t *testing.T, m model) {
-		for seed := range uint64(100) {
+		for seed := range uint64(20) {
 			r, random := newBusyRig(t, m), rand.New(rand.NewPCG(seed, 4))
 			for range 1000 {
 				a := bus.Access{

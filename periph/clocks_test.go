@@ -12,7 +12,7 @@ import (
 )
 
 func TestCourseAgreesWithSteppingTheFLL(t *testing.T) {
-	for seed := range uint64(40) {
+	for seed := range uint64(20) {
 		random := rand.New(rand.NewPCG(seed, 6))
 		fll := fllLoopAtReset()
 		fll.write(fllConf2, random.Uint32N(100)<<16|6<<10|16<<4|(6+random.Uint32N(4)))

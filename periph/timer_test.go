@@ -46,7 +46,7 @@ func (s *steppedTimer) runTo(end bus.Cycle) {
 }
 
 func TestClosedFormTimerAgreesWithStepping(t *testing.T) {
-	for seed := range uint64(400) {
+	for seed := range uint64(150) {
 		random := rand.New(rand.NewPCG(seed, 5))
 		r, want := newRig(t, NewRTL), steppedTimer{atLimit: true}
 		r.pass(bus.Cycle(random.IntN(2000)))

@@ -163,7 +163,8 @@ func (b *Board) moveByte(c *channel, value byte, write bool) byte {
 		addr += bus.L2Base
 		c.current.address &= dmaAddressBits
 	}
-	data, ok := [1]byte{value}, false
+	data := [1]byte{value}
+	var ok bool
 	if write {
 		ok = b.ram.Write(addr, data[:])
 	} else {
