@@ -1,4 +1,10 @@
 /* Keeps the counters stopped, so that they hold only what script.c puts in them. */
+
+/* The stdout device, as waiting for the UART would take most of the run. */
+#define configPCER_WRITE(text, length) \
+	for (size_t i = 0; i < (length); i++) \
+	*(volatile uint32_t *)0x1a10ff80 = (uint8_t)(text)[i]
+
 #include "FreeRTOSConfig.h"
 
 #if configUSE_PCER_SCHEDULING_POLICY
