@@ -22,7 +22,7 @@ type encoder struct {
 
 func newEncoder(w io.Writer, title string, failed func(error)) *encoder {
 	e := &encoder{spool.New(w, failed)}
-	b := append(e.out.Buffer(), `{"displayTimeUnit":"ns","traceEvents":[`+"\n"+`{"ph":"M","pid":1,"name":"process_name","args":{"name":`...)
+	b := append(e.out.Buffer(), `{"traceEvents":[`+"\n"+`{"ph":"M","pid":1,"name":"process_name","args":{"name":`...)
 	e.out.Commit(append(appendString(b, title), "}}"...))
 	return e
 }
@@ -48,7 +48,9 @@ func (e *encoder) instant(t track, name string, at time.Duration) {
 func (e *encoder) beginSlice(t track, category, name string, from, to time.Duration) []byte {
 	b := append(append(e.begin("X", t, name), `,"cat":"`...), category...)
 	b = appendMicroseconds(append(b, `","ts":`...), from)
-	return appendMicroseconds(append(b, `,"dur":`...), max(to-from, 0))
+	// Readers round the start and the length apart, and Perfetto drops a slice
+	// that overlaps its neighbour by even a nanosecond.
+	return appendMicroseconds(append(b, `,"dur":`...), max(to-from-time.Nanosecond, 0))
 }
 
 func (e *encoder) slice(t track, category, name string, from, to time.Duration) {

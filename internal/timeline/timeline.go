@@ -15,9 +15,10 @@ import (
 	"github.com/pulpemu/pulpemu/soc"
 )
 
-// The tracks. Those of the tasks follow, in the order of their IDs.
+// The tracks. Those of the tasks follow, in the order of their IDs. None has the
+// number of the process, which a viewer would call its main thread.
 const (
-	outputTrack track = iota + 1
+	outputTrack track = iota + 2
 	trapTrack
 	noTaskTrack
 )

@@ -86,9 +86,9 @@ func TestTimeline(t *testing.T) {
 			for _, e := range byTrack[trackOf(task.ID)] {
 				switch e.Cat {
 				case "task":
-					ran, switches = ran+nanoseconds(e.Dur), switches+1
+					ran, switches = ran+nanoseconds(e.Dur)+1, switches+1
 				case "blocked":
-					blocked += nanoseconds(e.Dur)
+					blocked += nanoseconds(e.Dur) + 1
 				case "life":
 					life = append(life, nanoseconds(e.Ts))
 				}
@@ -151,7 +151,7 @@ func TestTimeline(t *testing.T) {
 	})
 }
 
-// parse also checks that no two slices of a track overlap, which Perfetto would drop.
+// parse also checks that no two slices of a track touch: rounding could make them overlap.
 func parse(t *testing.T, file []byte) (names map[track]string, byTrack map[track][]event) {
 	var document struct{ TraceEvents []event }
 	require.NoError(t, json.Unmarshal(file, &document))
@@ -162,7 +162,7 @@ func parse(t *testing.T, file []byte) (names map[track]string, byTrack map[track
 		switch {
 		case e.Ph == "X":
 			require.GreaterOrEqual(t, nanoseconds(e.Ts), busyUntil[e.Tid], "%+v", e)
-			busyUntil[e.Tid] = nanoseconds(e.Ts) + nanoseconds(e.Dur)
+			busyUntil[e.Tid] = nanoseconds(e.Ts) + nanoseconds(e.Dur) + 1
 			fallthrough
 		case e.Ph == "i":
 			byTrack[e.Tid] = append(byTrack[e.Tid], e)
