@@ -4,12 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
+	"github.com/jedib0t/go-pretty/v6/text"
 	"github.com/spf13/pflag"
 )
 
-const helpWidth = 100
+const helpWidth, helpIndent = 100, 28
 
 func helpCommand() command {
 	return command{
@@ -54,8 +56,40 @@ func (cmd command) help() string {
 		fmt.Fprintf(&b, "\n%s\n", strings.TrimSpace(cmd.details))
 	}
 	if flags, _ := cmd.flagSet(); flags.HasAvailableFlags() {
-		fmt.Fprintf(&b, "\nFlags:\n%s", flags.FlagUsagesWrapped(helpWidth))
+		fmt.Fprintf(&b, "\nFlags:\n%s", flagUsages(flags))
 	}
 	fmt.Fprintf(&b, "\nExamples:\n  %s\n", strings.Join(cmd.examples, "\n  "))
+	return b.String()
+}
+
+// flagUsages differs from pflag's list in that one long placeholder does not
+// push every description to the right.
+func flagUsages(flags *pflag.FlagSet) string {
+	var b strings.Builder
+	flags.VisitAll(func(f *pflag.Flag) {
+		if f.Hidden {
+			return
+		}
+		placeholder, usage := pflag.UnquoteUsage(f)
+		if f.Value.Type() == "bool" {
+			placeholder = ""
+		}
+		usage = strings.TrimSuffix(usage, ": "+placeholder)
+		if !slices.Contains([]string{"", "0", "false", "[]"}, f.DefValue) {
+			usage += " (default " + f.DefValue + ")"
+		}
+		name := "--" + f.Name + " " + placeholder
+		if f.Shorthand != "" {
+			name = "-" + f.Shorthand + ", " + name
+		}
+		for _, line := range strings.Split(text.WrapSoft(usage, helpWidth-helpIndent), "\n") {
+			if len(name) > helpIndent-4 {
+				fmt.Fprintf(&b, "  %s\n", name)
+				name = ""
+			}
+			fmt.Fprintf(&b, "  %-*s%s\n", helpIndent-2, name, strings.TrimSpace(line))
+			name = ""
+		}
+	})
 	return b.String()
 }

@@ -39,7 +39,7 @@ func (m *machineFlags) addChipIndependent(flags *pflag.FlagSet) {
 	flags.Var(&m.machine.Engine, "engine", "translate or interpret, with the same results: `auto|jit|interp`")
 	flags.Var(&m.maxCycles, "max-cycles", "stop after `N` guest cycles, such as 5000000 or 5e6")
 	flags.Var(&m.maxTime, "max-time", "stop after this `DURATION` of guest time, such as 2s or 500ms")
-	flags.StringArrayVar(&m.settings, "set", nil, "overwrite an initialised global before the start: `SYMBOL=VALUE` (repeatable)")
+	flags.StringArrayVar(&m.settings, "set", nil, "overwrite an initialised global (repeatable): `SYMBOL=VALUE`")
 }
 
 func (m *machineFlags) config() (soc.Config, error) {

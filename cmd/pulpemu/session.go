@@ -131,6 +131,10 @@ func (s *session) run(ctx context.Context, extensions []runExtension) (int, erro
 	for _, finish := range finishers {
 		problems = append(problems, finish(stop))
 	}
+	// Any other status would let a script trust files that are not there.
+	if errors.Join(problems[1:]...) != nil {
+		status = exitTrouble
+	}
 	return status, joinDistinct(problems)
 }
 

@@ -34,7 +34,7 @@ func (b *Binary) Path(t testing.TB) string {
 			b.path += ".exe"
 		}
 		build := exec.Command("go", "build", "-o", b.path, ".")
-		build.Dir = source
+		build.Dir, build.Env = source, append(os.Environ(), "CGO_ENABLED=0")
 		b.output, b.err = build.CombinedOutput()
 	})
 	require.NoError(t, b.err, "building pulpemu: %s", b.output)
