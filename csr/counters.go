@@ -20,7 +20,6 @@ const (
 // counters are PCER, PCMR and the PCCRs. The engines only add to Totals; a
 // counter catches up with its event when software looks at it or changes the setting.
 type counters struct {
-	value  [NumCounters]uint32
 	seen   [NumCounters]uint64
 	source [NumCounters]Event
 
@@ -67,27 +66,29 @@ func (c *counters) total(n int, totals *Totals) uint64 {
 	return 0
 }
 
-func (c *counters) current(n int, totals *Totals) uint32 {
-	if c.active.enabled()>>n&1 == 0 {
-		return c.value[n]
+func (f *File) current(n int, totals *Totals) uint32 {
+	c, value := &f.counters, f.Slots[slotCounter+Slot(n)]
+	if f.Slots[SlotRunning]>>n&1 == 0 {
+		return value
 	}
-	sum := uint64(c.value[n]) + c.total(n, totals) - c.seen[n]
+	sum := uint64(value) + c.total(n, totals) - c.seen[n]
 	if c.active.pcmr&pcmrSaturate != 0 {
 		sum = min(sum, math.MaxUint32)
 	}
 	return uint32(sum)
 }
 
-func (c *counters) set(n int, v uint32, totals *Totals) {
-	c.value[n], c.seen[n] = v, c.total(n, totals)
+func (f *File) setCounter(n int, v uint32, totals *Totals) {
+	f.Slots[slotCounter+Slot(n)], f.counters.seen[n] = v, f.counters.total(n, totals)
 }
 
-func (c *counters) activate(s setting, totals *Totals) {
-	for n := range NumCounters {
-		c.set(n, c.current(n, totals), totals)
+func (f *File) activate(s setting, totals *Totals) {
+	for rest := f.Slots[SlotRunning] | s.enabled(); rest != 0; rest &= rest - 1 {
+		n := bits.TrailingZeros32(rest)
+		f.setCounter(n, f.current(n, totals), totals)
 	}
-	c.active = s
-	c.used |= s.enabled()
+	f.counters.active, f.Slots[SlotRunning] = s, s.enabled()
+	f.counters.used |= s.enabled()
 }
 
 // control gives PCER or PCMR and its writable bits, or nil for a counter.
@@ -114,51 +115,56 @@ func addressed(n Number) uint32 {
 	return 1 << (n - PCCR0) & everyCounter
 }
 
-func (c *counters) peek(n Number, totals *Totals) uint32 {
-	if register, _ := c.control(n); register != nil {
+func (f *File) peekCounting(n Number, totals *Totals) uint32 {
+	if register, _ := f.counters.control(n); register != nil {
 		return *register
 	}
 	if n-PCCR0 < NumCounters {
-		return c.current(int(n-PCCR0), totals)
+		return f.current(int(n-PCCR0), totals)
 	}
 	return 0
 }
 
-func (c *counters) poke(n Number, v uint32, totals *Totals) {
+func (f *File) pokeCounting(n Number, v uint32, totals *Totals) {
+	c := &f.counters
 	if register, writable := c.control(n); register != nil {
 		*register = v & writable
 		c.staged = c.written
-		c.activate(c.written, totals)
+		f.activate(c.written, totals)
 		return
 	}
 	for rest := addressed(n); rest != 0; rest &= rest - 1 {
-		c.set(bits.TrailingZeros32(rest), v, totals)
+		f.setCounter(bits.TrailingZeros32(rest), v, totals)
 	}
 }
 
-func (c *counters) access(n Number, op Operation, operand uint32, totals *Totals) uint32 {
+func (f *File) accessCounting(n Number, op Operation, operand uint32, totals *Totals) uint32 {
+	c := &f.counters
 	apply := func(old uint32) uint32 {
 		if op == Clear && c.pipeline {
 			return operand &^ old // the RTL has the two the wrong way round
 		}
 		return op.Apply(old, operand)
 	}
-	old := c.peek(n, totals)
+	old := f.peekCounting(n, totals)
 	if register, writable := c.control(n); register != nil {
 		if c.pipeline {
 			*register = apply(old) & writable
 		} else {
-			c.poke(n, apply(old), totals)
+			f.pokeCounting(n, apply(old), totals)
 		}
 		return old
 	}
 	targets := addressed(n)
+	if op == Set && operand == 0 && targets&(f.Slots[SlotRunning]|c.staged.enabled()) == 0 {
+		return old // reading a counter that stands still leaves no trace
+	}
 	if n != PCCRAll {
 		targets &= c.writable
 	}
 	for rest := targets; rest != 0; rest &= rest - 1 {
 		i := bits.TrailingZeros32(rest)
-		c.set(i, apply(c.current(i, totals)), totals)
+		f.setCounter(i, apply(f.current(i, totals)), totals)
 	}
 	if operand != 0 {
 		c.used |= targets
@@ -192,7 +198,7 @@ func (f *File) EndCycle(totals *Totals, stalled bool) {
 		c.seen[n] = c.total(n, totals)
 	}
 	if c.active != c.staged {
-		c.activate(c.staged, totals)
+		f.activate(c.staged, totals)
 	}
 	c.staged = c.written
 }

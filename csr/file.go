@@ -41,7 +41,11 @@ const (
 	_
 	slotPMPCfg
 	slotPMPAddr = slotPMPCfg + pmpEntries/4
-	numSlots    = slotPMPAddr + pmpEntries
+	// The counters are up to date here only while they stand still.
+	slotCounter = slotPMPAddr + pmpEntries
+	// SlotRunning has a bit for each counter that is counting.
+	SlotRunning = slotCounter + NumCounters
+	numSlots    = SlotRunning + 1
 )
 
 // OfLoop gives the slot of hardware loop n that matches this slot of loop 0.
@@ -75,6 +79,11 @@ func NewFile(dialect Dialect, extEvents bool) File {
 type Storage struct {
 	Slot     Slot
 	Writable uint32
+}
+
+// Stopped gives, for a counter, the slot that has its value while the bit is clear in SlotRunning.
+func Stopped(n Number) (s Slot, bit uint32, ok bool) {
+	return slotCounter + Slot(n-PCCR0), addressed(n), n-PCCR0 < NumCounters
 }
 
 const allBits = 0xFFFFFFFF
@@ -194,7 +203,7 @@ func (f *File) Permits(n Number) bool { return uint32(n)>>8&3 <= f.Slots[SlotMod
 // Access carries out a CSR instruction and gives the value that it reads.
 func (f *File) Access(n Number, op Operation, operand uint32, totals *Totals) uint32 {
 	if f.isCounting(n) {
-		return f.counters.access(n, op, operand, totals)
+		return f.accessCounting(n, op, operand, totals)
 	}
 	old := f.Peek(n, totals)
 	if isPMPAddr(n) {
@@ -209,7 +218,7 @@ func (f *File) Access(n Number, op Operation, operand uint32, totals *Totals) ui
 func (f *File) Peek(n Number, totals *Totals) uint32 {
 	switch {
 	case f.isCounting(n):
-		return f.counters.peek(n, totals)
+		return f.peekCounting(n, totals)
 	case n == FCSR:
 		return f.Slots[SlotFRM]<<5 | f.Slots[SlotFFlags]
 	case n == UStatus:
@@ -224,7 +233,7 @@ func (f *File) Peek(n Number, totals *Totals) uint32 {
 func (f *File) Poke(n Number, v uint32, totals *Totals) {
 	switch {
 	case f.isCounting(n):
-		f.counters.poke(n, v, totals)
+		f.pokeCounting(n, v, totals)
 	case n == FCSR:
 		f.Poke(FRM, v>>5, totals)
 		f.Poke(FFlags, v, totals)

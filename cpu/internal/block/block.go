@@ -53,6 +53,8 @@ const (
 	Divide
 	// TimedFloat is an fdiv or fsqrt whose planned latency is Value. With special operands it takes the Side exit.
 	TimedFloat
+	// ReadCounter reads the counter in Storage, unless its bit, Value, is set in csr.SlotRunning.
+	ReadCounter
 	// LoopGuard bails unless loop Loop ends at PC and starts at Value.
 	LoopGuard
 	// NoLoopGuard bails if loop Loop ends at PC.

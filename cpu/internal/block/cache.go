@@ -14,7 +14,7 @@ const (
 	// maxOps bounds the memory that plans take to about 20 MB.
 	maxOps = 120_000
 	// maxSiblings bounds the blocks that start at one address.
-	maxSiblings = 8
+	maxSiblings = 32
 
 	// Code that is rewritten within restless cycles of the last flush for that
 	// reason is not worth planning, until it is forgiven.

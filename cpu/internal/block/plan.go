@@ -223,6 +223,9 @@ func (p *planner) straight(op *timing.Op) (Op, bool) {
 			return Op{Kind: TimedFloat, Value: uint32(op.Latency), Side: p.exit(&after, op.Next.PC, Direct)}, true
 		}
 	case in.Class == isa.ClassCSR:
+		if slot, bit, ok := csr.Stopped(csr.Number(in.Imm)); ok && in.Op == isa.CSRSet && !in.WritesCSR() {
+			return Op{Kind: ReadCounter, Storage: csr.Storage{Slot: slot}, Value: bit}, true
+		}
 		storage, plain := p.Arena.CSR.Plain(csr.Number(in.Imm))
 		lags := storage.Slot == csr.SlotFRM || storage.Slot.IsLoop() && p.nearLoopEnd(LoopReach)
 		return Op{Storage: storage}, plain && !(lags && in.WritesCSR())

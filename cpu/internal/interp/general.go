@@ -36,6 +36,10 @@ func (e *Engine) general(a *arena.Arena, op *block.Op) (exit uint16, left bool) 
 			return op.Bail, true
 		}
 		return op.Side, special
+	case block.ReadCounter:
+		if slots[csr.SlotRunning]&op.Value != 0 {
+			return op.Bail, true
+		}
 	case block.LoopGuard:
 		return op.Bail, slots[csr.SlotLoopEnd.OfLoop(op.Loop)] != uint32(op.PC) || slots[csr.SlotLoopStart.OfLoop(op.Loop)] != op.Value
 	case block.NoLoopGuard:

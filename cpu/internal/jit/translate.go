@@ -5,6 +5,7 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/x86"
+	"github.com/pulpemu/pulpemu/csr"
 )
 
 // translator emits the code of one block.
@@ -89,6 +90,10 @@ func (t *translator) translateOp(index int) {
 		t.indirectJump()
 	case block.Divide:
 		t.timedDivide()
+	case block.ReadCounter:
+		t.TestImm(slot(csr.SlotRunning), op.Value)
+		t.bailIf(x86.NotEqual)
+		t.accessCSR()
 	case block.LoopGuard, block.NoLoopGuard:
 		t.loopGuard()
 	case block.LoopBack, block.LoopOn:
