@@ -99,7 +99,7 @@ type state struct {
 func New(config Config) *Hart {
 	h := &Hart{config: config, arena: new(arena.Arena), decoder: isa.NewDecoder(config.Zfinx)}
 	h.ram = bus.NewRAM(h.arena.RAM[:config.Memory.Size], func(addr bus.Addr, size uint32) {
-		h.cache.Rewritten(uint32(addr-bus.L2Base), size, h.pipe.Now)
+		h.cache.Rewritten(uint32(addr-bus.L2Base), size)
 	})
 	var planning timing.Model
 	if config.Dialect == csr.GVSoC {
@@ -113,7 +113,7 @@ func New(config Config) *Hart {
 	h.config.StepOnly = config.StepOnly || h.traits.Dynamic
 	h.cache = block.NewCache(block.Config{
 		Arena: h.arena, RAMSize: config.Memory.Size, Model: planning, Zfinx: config.Zfinx,
-		Warmup: config.Warmup, Flushed: h.flushed,
+		Warmup: config.Warmup, Flushed: h.flushed, Dropped: h.dropped,
 	})
 	h.interp = &interp.Engine{Cache: h.cache, FPU: h.fpu}
 	return h
@@ -134,6 +134,13 @@ func (h *Hart) Close() {
 	if h.translator != nil {
 		h.translator.Close()
 		h.translator = nil
+	}
+}
+
+func (h *Hart) dropped(b *block.Block) {
+	h.interp.Drop(b)
+	if h.translator != nil {
+		h.translator.Drop(b)
 	}
 }
 

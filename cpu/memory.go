@@ -83,7 +83,7 @@ func (h *Hart) transfer(addr bus.Addr, size uint8, data uint32) (value uint32, o
 		value = binary.LittleEndian.Uint32(h.arena.RAM[at:])
 		if changed := (value ^ data) << (32 - 8*size) >> (32 - 8*size); store && changed != 0 {
 			binary.LittleEndian.PutUint32(h.arena.RAM[at:], value^changed)
-			h.cache.Rewritten(at, uint32(size), h.pipe.Now)
+			h.cache.Rewritten(at, uint32(size))
 			h.probe.stored = true
 		}
 	} else {

@@ -28,7 +28,9 @@ type Block struct {
 	// Longest is the most cycles that a pass through it takes.
 	Longest int64
 
+	// sibling is another block for PC, and spans is the code on which this one depends.
 	sibling *Block
+	spans   []span
 }
 
 // Kind says what an Op does besides, or in place of, its instruction.

@@ -23,6 +23,7 @@ type scratch struct {
 	ops            []Op
 	exits          []Exit
 	sites          []*site
+	spans          []span
 	pipe           timing.Pipeline
 	op             timing.Op
 	inst, follower isa.Inst
@@ -46,7 +47,7 @@ type planner struct {
 	// end is the latest cycle that any exit so far can reach.
 	end  bus.Cycle
 	bail uint16
-	// done says that the block has its last op, and stale that planning it took a flush.
+	// done says that the block has its last op, and stale that what it has assumed no longer holds.
 	done, stale bool
 	// passes counts the returns to start; wavers says that a branch on the way has no clear direction.
 	passes int
@@ -66,7 +67,8 @@ func (c *Cache) plan(pc bus.Addr, state *timing.State) *Block {
 	p := planner{Cache: c, start: pc, pc: pc, ops: c.scratch.ops[:0], exits: c.scratch.exits[:0], known: isa.Zero.Set()}
 	p.pipe.State = *state
 	for n := range p.loops {
-		p.loops[n].start, p.loops[n].end = c.loopRegisters(uint8(n))
+		slots := &c.Arena.CSR.Slots
+		p.loops[n].start, p.loops[n].end = bus.Addr(slots[csr.SlotLoopStart.OfLoop(uint8(n))]), bus.Addr(slots[csr.SlotLoopEnd.OfLoop(uint8(n))])
 	}
 	length := 0
 	for ; !p.done && length < maxLength && p.instruction(); length++ {

@@ -22,6 +22,7 @@ func (c *Cache) queueMatters(pc bus.Addr) bool {
 	for s := c.site(pc); s != nil; s = c.site(pc) {
 		if known := s.marks & (queueSeen | queueUnseen); known != 0 {
 			verdict = known
+			c.depend(pc)
 			break
 		}
 		in, ok := c.instruction(pc)

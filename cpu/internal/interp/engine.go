@@ -2,6 +2,7 @@ package interp
 
 import (
 	"encoding/binary"
+	"math"
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
@@ -27,6 +28,14 @@ type Engine struct {
 func (e *Engine) Flush() {
 	clear(e.routines)
 	e.routines = e.routines[:0]
+}
+
+// Drop forgets one block.
+func (e *Engine) Drop(b *block.Block) {
+	if b.ID < len(e.routines) && e.routines[b.ID] != nil {
+		*e.routines[b.ID] = routine{longest: math.MaxInt64} // links to it now fail as if out of budget
+		e.routines[b.ID] = nil
+	}
 }
 
 // Pass executes b from the op of that index, for at most budget cycles.

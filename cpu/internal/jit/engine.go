@@ -43,6 +43,8 @@ type version struct {
 	body x86.Offset
 	// depth is 0 for a block's first translation; a copy has one more than the version that it was made for.
 	depth int
+	// incoming are the numbers of the exits that are linked to the block, kept in its first version.
+	incoming []uint32
 }
 
 // missedLanding is the number of the exit that an indirect jump takes to an address without code.

@@ -40,12 +40,12 @@ func (e *Engine) count(code *x86.Assembler, counted arena.Events, cycles int32) 
 // exit takes a Direct exit, which returns to Run until it is linked. Branch is the jump that leads here, if any.
 func (t *translator) exit(index uint16, branch x86.Fixup) {
 	x := &t.block.Exits[index]
-	cost := int32(x.Events.Cycles() - t.block.Longest)
+	stub, cost := t.Here(), int32(x.Events.Cycles()-t.block.Longest)
 	t.count(t.Assembler, x.Events, cost)
 	if branch == 0 {
 		t.Jump(x86.NotLess, t.Here()+conditionalJumpSize)
 	}
-	t.leave(exit{Exit: x, cost: cost, from: t.version, leave: t.Here(), branch: branch})
+	t.leave(exit{Exit: x, cost: cost, from: t.version, stub: stub, leave: t.Here(), branch: branch})
 }
 
 func (t *translator) exitIf(when x86.Condition, index uint16) {

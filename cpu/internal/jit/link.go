@@ -16,8 +16,8 @@ type exit struct {
 	// The rest is for linking a Direct exit. Cost is what it charges until then.
 	cost int32
 	from *version
-	// leave is where it returns to Run, right behind the charge and the jump to patch.
-	leave x86.Offset
+	// stub is where it starts, and leave where it returns to Run, right behind the charge and the jump to patch.
+	stub, leave x86.Offset
 	// branch is the end of the conditional jump that leads to it, or 0 if it ends the main path.
 	branch x86.Fixup
 }
@@ -37,7 +37,37 @@ func (e *Engine) link(number uint32) *block.Block {
 	}
 	x.next, x.refund = next, int32(next.Longest)
 	e.linkTo(*x, next) // a copy, since translating adds exits
+	to := e.version(next)
+	to.incoming = append(to.incoming, number)
 	return next
+}
+
+// Drop undoes the links to a block, whose code then cannot be reached.
+func (e *Engine) Drop(b *block.Block) {
+	v := e.version(b)
+	if v == nil {
+		return
+	}
+	for _, number := range v.incoming {
+		x := &e.exits[number]
+		x.next, x.refund = nil, 0
+		if x.branch != 0 {
+			e.aim(x, x.stub, 0)
+		} else {
+			e.aim(x, x.leave, x.cost)
+		}
+	}
+	e.versions[b.ID] = nil
+}
+
+// aim points an exit's jump at an entry. A side exit's charge is made at the entry.
+func (e *Engine) aim(x *exit, entry x86.Offset, charge int32) {
+	jump := x86.Offset(x.branch)
+	if jump == 0 {
+		jump = x.leave
+		e.note(e.patch(jump-conditionalJumpSize, uint32(charge)))
+	}
+	e.note(e.patch(jump, uint32(entry-jump)))
 }
 
 func (e *Engine) linkTo(x exit, next *block.Block) {
@@ -67,12 +97,7 @@ func (e *Engine) linkTo(x exit, next *block.Block) {
 		e.goOn(x.from, next, to)
 	}
 	e.note(e.commit())
-	if x.branch != 0 {
-		e.note(e.patch(x86.Offset(x.branch), uint32(entry-x86.Offset(x.branch))))
-	} else {
-		e.note(e.patch(x.leave-conditionalJumpSize, uint32(charge)))
-		e.note(e.patch(x.leave, uint32(entry-x.leave)))
-	}
+	e.aim(&x, entry, charge)
 }
 
 // goOn emits the way from one version into the next block: to its code, or if that is nil, into a new translation.
