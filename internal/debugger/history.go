@@ -18,7 +18,7 @@ const (
 
 	// historyBudget bounds the snapshots, in bytes. Go's collector lets the heap
 	// grow to twice what is live, which makes the process's bound about 256 MB.
-	historyBudget = 100 << 20
+	historyBudget = 90 << 20
 	// snapshotInterval keeps copying to a few percent of the translator's time.
 	snapshotInterval position = 8 << 20
 )
