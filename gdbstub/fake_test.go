@@ -17,8 +17,8 @@ import (
 )
 
 const (
-	fakeBase   bus.Addr = 0x1000
-	fakeMemory          = 0x10000
+	fakeBase   = bus.Addr(0x1000)
+	fakeMemory = 0x10000
 )
 
 // fakeTarget has two threads, three registers and some memory. Each Resume takes

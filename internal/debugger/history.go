@@ -71,7 +71,10 @@ func (h *history) add(s *snapshot) {
 		h.snapshots = slices.Delete(h.snapshots, i, len(h.snapshots))
 	}
 	h.snapshots = slices.Insert(h.snapshots, i, s)
-	for len(h.snapshots) > 2 && h.size(false) > h.budget && h.thin(s.at) {
+	for h.size(false) > h.budget {
+		if !h.thin(s.at) {
+			break
+		}
 	}
 }
 
@@ -170,7 +173,10 @@ func (d *Debugger) seek(ctx context.Context, target position) bool {
 }
 
 func (d *Debugger) replay(ctx context.Context, target position) bool {
-	for d.now() < target && isHit(d.advance(ctx, target)) {
+	for d.now() < target {
+		if !isHit(d.advance(ctx, target)) {
+			break
+		}
 	}
 	return d.now() == target
 }

@@ -56,7 +56,7 @@ func listsTasks(t *testing.T, g *gdb) {
 	g.expect("finish", `worker \(name=`)
 }
 
-func breaksInOneThread(t *testing.T, g *gdb) {
+func breaksInOneThread(_ *testing.T, g *gdb) {
 	g.runTo("worker")
 	g.do("break churn thread " + g.threadOf("beta"))
 	for range 6 {

@@ -73,9 +73,9 @@ func TestOneBrokenLinkLosesNoTask(t *testing.T) {
 
 func TestCorruptListsGiveOnlyRealTasks(t *testing.T) {
 	img, kernel, intact := frozenScheduler(t)
-	var real []bus.Addr
+	var genuine []bus.Addr
 	for _, task := range kernel.Tasks(intact) {
-		real = append(real, task.TCB)
+		genuine = append(genuine, task.TCB)
 	}
 	data := img.Segments[0]
 	word := rapid.Map(rapid.Uint32Range(0, data.Size/4-1), func(i uint32) bus.Addr { return data.Addr + bus.Addr(4*i) })
@@ -90,7 +90,7 @@ func TestCorruptListsGiveOnlyRealTasks(t *testing.T) {
 			require.False(t, seen[task.TCB], "listed twice")
 			seen[task.TCB] = true
 			// Damage can forge a control block, but only one whose item names it as owner.
-			require.True(t, slices.Contains(real, task.TCB) || pointer(mem, task.TCB+16) == task.TCB)
+			require.True(t, slices.Contains(genuine, task.TCB) || pointer(mem, task.TCB+16) == task.TCB)
 		}
 	})
 }
