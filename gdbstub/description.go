@@ -26,6 +26,11 @@ type Register struct {
 	Feature, Type, Group string
 }
 
+// unreadableToOldGDB uses a type that came with GDB 9. The PULP toolchain's 7.12
+// then discards the description and goes by its fixed register numbers. If it
+// could read the description it would half accept it, and abort on `$mstatus`.
+const unreadableToOldGDB = `<vector id="harmless_old_gdb_uses_its_own_register_list" type="ieee_half" count="2"/>` + "\n"
+
 func (d Description) xml() string {
 	var b strings.Builder
 	b.WriteString(`<?xml version="1.0"?><!DOCTYPE target SYSTEM "gdb-target.dtd"><target version="1.0">`)
@@ -35,6 +40,9 @@ func (d Description) xml() string {
 	for i, r := range d.Registers {
 		if i == 0 || r.Feature != d.Registers[i-1].Feature {
 			fmt.Fprintf(&b, "<feature name=\"%s\">\n", escapeXML(r.Feature))
+		}
+		if i == 0 {
+			b.WriteString(unreadableToOldGDB)
 		}
 		fmt.Fprintf(&b, "<reg name=\"%s\" bitsize=\"32\" regnum=\"%d\" type=\"%s\" group=\"%s\"/>\n",
 			escapeXML(r.Name), r.Number, escapeXML(r.Type), escapeXML(r.Group))

@@ -228,3 +228,23 @@ func FuzzSession(f *testing.F) {
 		}
 	})
 }
+
+func TestDescriptionGroupsRegistersAndTurnsOldGDBAway(t *testing.T) {
+	type register struct {
+		Name   string `xml:"name,attr"`
+		Number int    `xml:"regnum,attr"`
+	}
+	var description struct {
+		OSABI    string `xml:"osabi"`
+		Features []struct {
+			Registers []register `xml:"reg"`
+		} `xml:"feature"`
+	}
+	text := connect(t).ask("qXfer:features:read:target.xml:0,1000")[1:]
+	require.NoError(t, xml.Unmarshal([]byte(text), &description))
+	assert.Equal(t, "none", description.OSABI)
+	require.Len(t, description.Features, 2)
+	assert.Equal(t, []register{{"acc", 0}, {"pc", 1}}, description.Features[0].Registers)
+	assert.Equal(t, []register{{"flags", 2}}, description.Features[1].Registers)
+	assert.Contains(t, text, `type="ieee_half"`)
+}

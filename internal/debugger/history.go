@@ -19,8 +19,8 @@ const (
 	// historyBudget bounds the snapshots, in bytes. Go's collector lets the heap
 	// grow to twice what is live, which makes the process's bound about 256 MB.
 	historyBudget = 90 << 20
-	// snapshotInterval keeps copying to a few percent of the translator's time.
-	snapshotInterval position = 8 << 20
+	// snapshotInterval keeps copying to a small part of the translator's time.
+	snapshotInterval position = 16 << 20
 )
 
 // snapshot is the machine, and all that we derive from its past, at one position.
