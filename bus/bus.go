@@ -70,6 +70,9 @@ type Platform interface {
 	// Access performs a load or store that misses RAM and its alias. It voids
 	// the last Request.
 	Access(a Access) Reply
+	// Steady follows a load. It gives the first cycle in which the request may
+	// change, or the same load may read something else or have an effect.
+	Steady(addr Addr) Cycle
 	// Fetch reads the halfword of code at an address outside RAM.
 	Fetch(addr Addr) (uint16, error)
 	// Poll runs the devices up to a cycle and gives the request in that cycle.

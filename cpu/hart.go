@@ -64,6 +64,7 @@ type Hart struct {
 	interp     *interp.Engine
 	translator *jit.Engine
 	arrival    arrival
+	polling    polling
 
 	debug   debugState
 	notices notices
@@ -110,6 +111,7 @@ func New(config Config) *Hart {
 		h.fpu.RI5CY = true
 	}
 	h.traits = h.model.Traits()
+	h.polling.enabled = !config.StepOnly
 	h.config.StepOnly = config.StepOnly || h.traits.Dynamic
 	h.cache = block.NewCache(block.Config{
 		Arena: h.arena, RAMSize: config.Memory.Size, Model: planning, Zfinx: config.Zfinx,

@@ -94,6 +94,7 @@ func (h *Hart) transfer(addr bus.Addr, size uint8, data uint32) (value uint32, o
 			h.fail(reply.Err)
 			return 0, false
 		}
+		h.polling.loaded = h.polling.enabled && !store
 		if reply.Exit {
 			h.exited, h.exitCode = true, reply.Value
 		}

@@ -56,7 +56,9 @@ func (h *Hart) Run(cycles bus.Cycle, steps uint64) Stop {
 		case h.pipe.Now > h.request.Until:
 			h.poll(h.pipe.Now - 1)
 		case !h.runBlocks(cycles, steps):
-			h.step()
+			if h.step(); h.polling.loaded {
+				h.afterDeviceLoad(cycles, steps)
+			}
 		}
 	}
 	return h.stop

@@ -239,3 +239,24 @@ func BenchmarkPolledRegister(b *testing.B) {
 		r.Poll(r.cycle)
 	}
 }
+
+func TestSteadyLoadsRepeat(t *testing.T) {
+	eachModel(t, func(t *testing.T, m model) {
+		checked := 0
+		for seed := range uint64(20) {
+			r, random := newBusyRig(t, m), rand.New(rand.NewPCG(seed, 8))
+			for range 400 {
+				r.act(random, func(bus.Cycle) {})
+				load := bus.Access{Addr: plausibleAccess(random).Addr, Size: 4}
+				first := r.try(load)
+				// The last grant whose answer comes before the promise runs out.
+				if last := earlier(min(r.Steady(load.Addr), r.cycle+5000), 3); first.Err == nil && last >= r.cycle {
+					r.cycle = last
+					require.Equal(t, first, r.try(load), "seed %d, %v", seed, load.Addr)
+					checked++
+				}
+			}
+		}
+		assert.Greater(t, checked, 2000)
+	})
+}

@@ -1,0 +1,130 @@
+package cpu
+
+import (
+	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/isa"
+	"github.com/pulpemu/pulpemu/csr"
+)
+
+const (
+	// longestPollingLoop is in instructions.
+	longestPollingLoop = 96
+	// pollingMargin keeps skipped laps clear of a change: a load is answered a few cycles after it is stepped.
+	pollingMargin = 8
+	// shortestSkip is the fewest cycles for which it pays to look for a loop.
+	shortestSkip = 64
+	// mostPollingBackoff is how many device loads go by between looks that keep failing.
+	mostPollingBackoff = 1024
+)
+
+// polling says when to look for a loop that waits on a device. Skipping one
+// changes nothing, so this is no part of the state.
+type polling struct {
+	enabled bool
+	// loaded says that the last step loaded from a device.
+	loaded         bool
+	pause, backoff int
+}
+
+// lapStart is the core just after a device load.
+type lapStart struct {
+	state state
+	regs  [isa.NoReg]uint32
+	csrs  csr.File
+}
+
+// afterDeviceLoad fast-forwards a loop that polls a device. Its loads leave the
+// blocks, and so it would run slower than the chip does.
+func (h *Hart) afterDeviceLoad(cycles bus.Cycle, steps uint64) {
+	p := &h.polling
+	if p.pause > 0 {
+		p.pause--
+	} else if h.debug.hooks.Step == nil && h.stop.Reason == running && min(h.steadyUntil(), cycles) > h.pipe.Now+shortestSkip {
+		if h.skipLaps(cycles, steps) {
+			p.backoff = 0
+		} else {
+			p.pause, p.backoff = p.backoff, min(2*p.backoff+1, mostPollingBackoff)
+		}
+	}
+	p.loaded = false
+}
+
+// steadyUntil is the first cycle in which the devices that the last step loaded from may have changed.
+func (h *Hart) steadyUntil() bus.Cycle {
+	op, until := &h.current.op, bus.Never
+	for i := range op.Transfers {
+		if t := &op.Transfer[i]; t.External {
+			until = min(until, h.platform.Steady(t.Addr))
+		}
+	}
+	return until
+}
+
+// skipLaps steps on until the core is back in the same state, having changed
+// nothing. Further laps must then be the same, until a device changes or a
+// limit comes, and they are added up at once. It reports whether it found a loop.
+func (h *Hart) skipLaps(cycles bus.Cycle, steps uint64) bool {
+	// The first lap only settles the pipeline, and registers from before the loop.
+	start, until, settled := lapStart{state: h.state}, bus.Never, false
+	for range longestPollingLoop {
+		if h.pipe.Now >= cycles || h.Steps() >= steps || !h.stepInertly() {
+			return false
+		}
+		if until = min(until, h.steadyUntil()); until <= h.pipe.Now {
+			return false
+		}
+		switch {
+		case !h.polling.loaded || h.pc != start.state.pc:
+		case !settled:
+			start, settled = lapStart{h.state, [isa.NoReg]uint32(h.arena.Regs[:]), h.arena.CSR}, true
+		case h.isBackAt(&start):
+			h.repeatLap(&start.state, min(until, cycles), steps)
+			return true
+		}
+	}
+	return false
+}
+
+// stepInertly makes a step. It reports whether that changed only registers and
+// time, did not depend on time, and was of no interest to a hook.
+func (h *Hart) stepInertly() bool {
+	if h.cache.MayStop(h.pc) {
+		return false
+	}
+	uncounted, counted := h.uncounted, h.pipe.Totals[csr.Instr]
+	h.polling.loaded = false
+	h.step()
+	if h.stop.Reason != running || h.uncounted != uncounted || h.pipe.Totals[csr.Instr] == counted {
+		return false
+	}
+	switch in, op := &h.current.inst, &h.current.op; in.Class {
+	case isa.ClassStore:
+		return !h.probe.stored && op.Transfers == 1 && !op.Transfer[0].External && len(h.debug.hooks.Stored) == 0
+	case isa.ClassCSR:
+		return csr.Number(in.Imm) == csr.MStatus
+	default:
+		return in.Issues()
+	}
+}
+
+func (h *Hart) isBackAt(start *lapStart) bool {
+	now := h.state
+	now.pipe.Now, now.pipe.Totals = start.state.pipe.Now, start.state.pipe.Totals
+	now.lastAccess -= h.pipe.Now - start.state.pipe.Now
+	return [isa.NoReg]uint32(h.arena.Regs[:]) == start.regs && now == start.state && h.arena.CSR == start.csrs
+}
+
+// repeatLap accounts for as many more laps like the last as end before the limits.
+func (h *Hart) repeatLap(start *state, cycles bus.Cycle, steps uint64) {
+	pipe := &h.pipe
+	if pipe.Now+pollingMargin >= cycles {
+		return
+	}
+	lapCycles, lapSteps := pipe.Now-start.pipe.Now, pipe.Totals[csr.Instr]-start.pipe.Totals[csr.Instr]
+	laps := min(uint64((cycles-pollingMargin-pipe.Now)/lapCycles), (steps-h.Steps())/lapSteps)
+	for e := range pipe.Totals {
+		pipe.Totals[e] += laps * (pipe.Totals[e] - start.pipe.Totals[e])
+	}
+	pipe.Now += bus.Cycle(laps) * lapCycles
+	h.lastAccess += bus.Cycle(laps) * lapCycles
+}
