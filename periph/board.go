@@ -66,6 +66,7 @@ func newBoard(cfg Config, r rules) *Board {
 	b := &Board{rules: r, ram: cfg.RAM}
 	b.output = output{stdout: cfg.Stdout, link: cfg.UART}
 	b.input = input{link: cfg.UART, endedAt: neverTick, patience: pipePatience}
+	b.input.scripted = cfg.UART != nil && cfg.UART.Scripted()
 	b.warnings = warnings{tell: cfg.Warn}
 	return b
 }

@@ -111,7 +111,8 @@ func TestReplayRepeatsLiveInputAndNoOutput(t *testing.T) {
 	eachModel(t, func(t *testing.T, m model) {
 		for seed := range uint64(20) {
 			r := newBusyRig(t, m)
-			r.link.live, r.link.slowEvery = true, 23
+			r.goLive()
+			r.link.slowEvery = 23
 			state, cycle, l2 := r.Snapshot(), r.cycle, bytes.Clone(r.l2)
 			run := func() (seen []string) {
 				random := rand.New(rand.NewPCG(seed, 1))

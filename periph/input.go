@@ -26,8 +26,9 @@ const (
 // input takes bytes from the host and keeps them with their guest time. It is
 // no part of State: it outlives Restore, and answers as it did the first time.
 type input struct {
-	link   Link
-	cancel <-chan struct{}
+	link     Link
+	scripted bool
+	cancel   <-chan struct{}
 	// patience is for scripted input, and 0 once it has run out.
 	patience time.Duration
 	// awaited says that the core sleeps and only input can wake it.
@@ -96,7 +97,7 @@ func (b *Board) askHost() (byte, inputAnswer) {
 func (b *Board) waitForHost() (byte, error) {
 	in := &b.input
 	switch {
-	case in.patience > 0 && in.link.Scripted():
+	case in.patience > 0 && in.scripted:
 		data, err := in.link.Receive(in.patience, in.cancel)
 		if errors.Is(err, ErrNoInput) && !in.cancelled() {
 			b.warn(0, fmt.Sprintf("no UART input for %v: the firmware runs on, and its cycle count now depends on when input comes", in.patience))
@@ -121,7 +122,7 @@ func (in *input) cancelled() bool {
 // forgetFrom drops the record after so many bytes and after a time.
 func (in *input) forgetFrom(received int, askedAt tick) {
 	if received < len(in.bytes) {
-		if in.link.Scripted() {
+		if in.scripted {
 			in.returned = slices.Concat(in.bytes[received:], in.returned)
 		}
 		in.times, in.bytes = in.times[:received], in.bytes[:received]

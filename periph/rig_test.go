@@ -60,6 +60,9 @@ func (l *fakeLink) Receive(patience time.Duration, _ <-chan struct{}) (byte, err
 	return b, nil
 }
 
+// goLive makes the far end a person or a client, not a pipe.
+func (r *rig) goLive() { r.link.live, r.input.scripted = true, false }
+
 // rig stands in for the core.
 type rig struct {
 	*Board

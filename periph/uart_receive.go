@@ -60,9 +60,9 @@ func (b *Board) listen(now tick) {
 
 func (b *Board) receive(now tick) {
 	r := &b.uart.rx
-	// The far end hears the firmware out first. A program on a pipe that waits
-	// for a reply would otherwise be asked for input with the reply half sent.
-	if sending := b.uart.tx.due(); sending == neverTick {
+	// Scripted input hears the firmware out first. A program on a pipe that waits
+	// for a reply would otherwise be awaited itself, with the reply half sent.
+	if sending := b.uart.tx.due(); sending == neverTick || !b.input.scripted {
 		r.deferrals = 0
 	} else if r.deferrals < mostDeferrals {
 		r.deferrals++

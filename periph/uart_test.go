@@ -206,7 +206,8 @@ func TestLostTransfersAreExplainedOnce(t *testing.T) {
 
 func TestResetDoesNotRepeatLiveInput(t *testing.T) {
 	r := newRig(t, NewRTL)
-	r.link.live, r.link.input = true, []byte("ab")
+	r.goLive()
+	r.link.input = []byte("ab")
 	r.Snapshot()
 	for _, want := range []byte("ab") {
 		r.Reset()
@@ -216,4 +217,14 @@ func TestResetDoesNotRepeatLiveInput(t *testing.T) {
 		r.awaitEvent()
 		assert.Equal(t, want, r.l2[0])
 	}
+}
+
+func TestLiveInputIsFullDuplex(t *testing.T) {
+	r := newRig(t, NewRTL)
+	r.goLive()
+	r.link.input = []byte("in")
+	r.openUART(9, eightBitsBothWays)
+	r.startTransfer(uartTransmit, 0, 40)
+	r.startTransfer(uartReceive, 64, 2)
+	assert.Equal(t, eventReceived, r.awaitEvent())
 }
