@@ -30,7 +30,8 @@ func (h *Hart) hint(n csr.Number, in *isa.Inst) {
 // nameMissing explains a trap on a standard instruction, since a handler may swallow it.
 func (h *Hart) nameMissing() {
 	in, said := &h.current.inst, &h.notices.missing
-	if !in.Missing() || len(*said) == maxMissing || slices.Contains(*said, in.Mnemonic()) {
+	// Behind an open trap, the instruction is as likely to be junk that a missing handler leads to.
+	if !in.Missing() || !h.ram.Holds(h.pc, 2) || h.traps.open && h.traps.first.Cause.IsFault() || len(*said) == maxMissing || slices.Contains(*said, in.Mnemonic()) {
 		return
 	}
 	*said = append(*said, in.Mnemonic())

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/pulpemu/pulpemu/bus"
@@ -194,7 +195,7 @@ func (m *Machine) fault(err error) Stop {
 	what := trap.Cause.String()
 	if trap.Cause.IsFault() && trap.Cause != csr.Breakpoint {
 		text, _ := m.Disassemble(trap.PC)
-		what += " (" + text + ")"
+		what += " (" + strings.TrimPrefix(text, "illegal ") + ")"
 	}
 	return Stop{Reason: Fault, Err: fmt.Errorf("%s at %s; then %w", what, m.image.Describe(trap.PC), err)}
 }

@@ -1,0 +1,85 @@
+package csr
+
+import (
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+func TestCountersSaturateOnlyWhenAsked(t *testing.T) {
+	for _, dialect := range []Dialect{RI5CY, GVSoC} {
+		for pcmr, want := range map[uint32]uint32{0: math.MaxUint32 - 2, 1: 7, 3: math.MaxUint32} {
+			var totals Totals
+			f := NewFile(dialect, false)
+			f.Poke(PCER, 1<<Load, &totals)
+			f.Poke(PCMR, pcmr, &totals)
+			f.Poke(PCCRAll, math.MaxUint32-2, &totals)
+
+			totals[Load] += 1<<32 + 10
+			totals[Store] += 10
+
+			assert.Equal(t, want, f.Peek(PCCR0+Number(Load), &totals), "PCMR %d", pcmr)
+			assert.Equal(t, uint32(math.MaxUint32-2), f.Peek(PCCR0+Number(Store), &totals))
+		}
+	}
+}
+
+func TestWhatTheUpperCountersCount(t *testing.T) {
+	upper := func(dialect Dialect, extEvents bool) (events []uint32) {
+		var totals Totals
+		f := NewFile(dialect, extEvents)
+		f.Poke(PCER, math.MaxUint32, &totals)
+		for e := range totals {
+			totals[e] = uint64(e)
+		}
+		for n := Number(11); n < NumCounters; n++ {
+			events = append(events, f.Peek(PCCR0+n, &totals))
+		}
+		return events
+	}
+	number := func(events ...Event) (numbers []uint32) {
+		for _, e := range events {
+			numbers = append(numbers, uint32(e))
+		}
+		return numbers
+	}
+	published := number(LoadExt, StoreExt, LoadExtCycles, StoreExtCycles, Contention, CSRHazard)
+	assert.Equal(t, number(ElwWait, 0, FPUBusy, 0, FPUDependency, FPUWriteBack), upper(RI5CY, false))
+	assert.Equal(t, number(0, 0, 0, 0, 0, 0), upper(GVSoC, false))
+	assert.Equal(t, published, upper(RI5CY, true))
+	assert.Equal(t, published, upper(GVSoC, true))
+}
+
+func TestPMPRegions(t *testing.T) {
+	const tor, na4, napot = 1 << 3, 2 << 3, 3 << 3
+	var totals Totals
+	f := NewFile(RI5CY, false)
+	for n, addr := range []uint32{0x1000 >> 2, 0x2000 >> 2, 0x3000 >> 2, 0x4000>>2 | 0x1F} {
+		f.Poke(PMPAddr0+Number(n), addr, &totals)
+	}
+	f.Poke(PMPCfg0, uint32(tor|MayRead)<<8|uint32(na4|MayWrite)<<16|uint32(napot|MayExecute)<<24, &totals)
+	assert.True(t, f.Allows(MayWrite, 0), "machine mode ignores the PMP")
+	f.Poke(MStatus, 0, &totals)
+	f.MachineReturn()
+
+	for p, region := range map[Permission][2]uint32{MayRead: {0x1000, 0x2000}, MayWrite: {0x3000, 0x3004}, MayExecute: {0x4000, 0x4100}} {
+		from, to := region[0], region[1]
+		assert.Equal(t, []bool{false, true, true, false}, []bool{f.Allows(p, from-1), f.Allows(p, from), f.Allows(p, to-1), f.Allows(p, to)}, "%#x", from)
+	}
+	assert.False(t, f.Allows(MayWrite, 0x1000))
+}
+
+func TestHints(t *testing.T) {
+	var totals Totals
+	chip, simulator := NewFile(RI5CY, false), NewFile(GVSoC, false)
+	assert.Contains(t, chip.Hint(0xB00, true, false), "no mcycle")
+	assert.Contains(t, chip.Hint(formerPCER, false, true), "not PCER")
+	assert.Contains(t, simulator.Hint(machinePCER, false, true), "not PCER")
+	assert.Empty(t, chip.Hint(machinePCER, false, true))
+	assert.Contains(t, chip.Hint(PCCR0+2, true, false), "counter 2 (CSR 0x782) was never enabled")
+
+	chip.Poke(PCER, 1<<2, &totals)
+	chip.Poke(PCER, 0, &totals)
+	assert.Empty(t, chip.Hint(PCCR0+2, true, false), "it has been enabled")
+}
