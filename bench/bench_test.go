@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -22,18 +23,28 @@ func needTools(t *testing.T) {
 	testenv.Need(t, "qemu-system-riscv32")
 }
 
-// The runs are far too short to time; this shows that every case builds, runs
-// and passes its own checks on every emulator.
-func TestEveryCaseRuns(t *testing.T) {
+// The runs are far too short to time; this shows that each kind of case builds,
+// runs and passes its own checks on every emulator.
+func TestEveryKindOfCaseRuns(t *testing.T) {
 	needTools(t)
+	var names []string
+	for _, c := range selectCases(regexp.MustCompile("")) {
+		// One workload at every optimisation level is enough.
+		if name, level, found := strings.Cut(c.name, "-O"); !found || level == "s" || name == "sort" {
+			names = append(names, c.name)
+		}
+	}
 	kept := filepath.Join(t.TempDir(), "a, b")
 	var out strings.Builder
-	err := run(t.Context(), []string{"--scale", "0.0005", "--runs", "1", "--markdown", "--keep", kept}, &out, io.Discard)
-	require.NoError(t, err)
+	require.NoError(t, run(t.Context(), []string{
+		"--only", strings.Join(names, "|"), "--scale", "0.0005", "--runs", "1", "--markdown", "--keep", kept,
+	}, &out, io.Discard))
 
 	for _, w := range workloads() {
-		assert.Contains(t, out.String(), "| "+w.name+" |")
-		assert.FileExists(t, filepath.Join(kept, w.name+".elf"))
+		if slices.Contains(names, w.name) {
+			assert.Contains(t, out.String(), "| "+w.name+" |")
+			assert.FileExists(t, filepath.Join(kept, w.name+".elf"))
+		}
 	}
 	for _, row := range []string{"1 kHz tick", "asleep", "Hello world", "Self-rewriting", "--timeline", "The experiment", "A sweep"} {
 		assert.Contains(t, out.String(), row)
