@@ -72,7 +72,7 @@ func (in *input) read(path string, source *countingReader, pattern *turnaround.P
 	}
 	buffered := bufio.NewReader(source)
 	magic, err := buffered.Peek(len(elf.ELFMAG))
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return turnaround.ReadError(in.name, err)
 	}
 	if string(magic) != elf.ELFMAG {

@@ -58,9 +58,13 @@ func (g group) totalsChart(m turnaround.Metric, coloured []*turnaround.Run) char
 	c := chart{Title: strings.ToUpper(m.Title()[:1]) + m.Title()[1:]}
 	for _, run := range g.runs {
 		length, _ := m.Of(run)
+		delta := figureChange(m, g.base(), run)
+		if delta.Text == absent {
+			delta = plain("not compared")
+		}
 		c.Clusters = append(c.Clusters, cluster{g.labels[run], []bar{{
 			Label: g.labels[run], Colour: slices.Index(coloured, run), Length: length,
-			Value: figure(m, run), Change: figureChange(m, g.base(), run),
+			Value: figure(m, run), Change: delta,
 		}}})
 	}
 	return c.scale()

@@ -164,7 +164,10 @@ func (s *syntax) counterLine(text string) (record, error) {
 		if name == "" {
 			continue // a task may itself be named "jump 2"
 		}
-		pairs, _, _ := strings.Cut(text[start:], noise)
+		pairs, behindNoise, _ := strings.Cut(text[start:], noise)
+		if strings.ContainsAny(behindNoise, "0123456789") {
+			return record{name: name}, doubt("passed over counters that noise cuts through")
+		}
 		found, err := s.pairs(pairs)
 		return record{name: name, figures: found}, err
 	}

@@ -278,6 +278,7 @@ func TestAmbiguousLinesAreRefusedWithTheirPlace(t *testing.T) {
 
 func TestWhatIsPassedOverIsSaid(t *testing.T) {
 	for line, want := range map[string]string{
+		"a LD_STALL 12\xff34 JUMP 5":                       "noise cuts through",
 		"b time : 12 ms":                                   "not in ticks",
 		"Total time : 12":                                  "looks like a summary",
 		"[12:00:01] time : 12":                             "names no task",
@@ -367,7 +368,7 @@ func TestPatterns(t *testing.T) {
 		_, _, err := Read("a.log", strings.NewReader(line), pattern)
 		assert.ErrorContains(t, err, "a.log:1: --pattern", line)
 	}
-	for _, bad := range []string{`(`, `\w+`, `(\d+)`, `(a)(b)(c)`, `(?P<nmae>\w+) (\d+)`} {
+	for _, bad := range []string{`(`, `\w+`, `(\d+)`, `(a)(b)(c)`, `(?P<who>\w+) (\d+)`} {
 		_, err := NewPattern(bad)
 		assert.Error(t, err, bad)
 	}

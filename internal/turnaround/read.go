@@ -30,11 +30,11 @@ func Read(name string, r io.Reader, pattern *Pattern) (runs []Run, notes []strin
 	}
 	// A bufio.Reader reports an error once only, so Peek must not swallow it.
 	head, err := in.Peek(sniffSize)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, nil, ReadError(name, err)
 	}
 	text := bufio.NewReaderSize(decode(in, head), readSize)
-	if head, err = text.Peek(sniffSize); err != nil && err != io.EOF {
+	if head, err = text.Peek(sniffSize); err != nil && !errors.Is(err, io.EOF) {
 		return nil, nil, ReadError(name, err)
 	}
 	object, hasRuns := startsAsObject(head), bytes.Contains(head, []byte(`"runs"`))
