@@ -86,7 +86,7 @@ func (d *demoFlags) run(ctx context.Context, con *console, args []string) (int, 
 	}
 	defer d.output.discard()
 
-	runs := measureAll(ctx, con, measure.Batch{Config: config, Limits: d.machine.limits(), Finished: fillStarts}, jobs)
+	runs := measureAll(ctx, con, measure.Batch{Config: config, Limits: d.machine.limits()}, jobs)
 	caveats := append([]string{demoIntro}, controlCaveat(runs)...)
 	result := &report.Report{Title: demoTitle, Intro: strings.Join(caveats, " "), Runs: runs, Layout: report.Summary}
 	if d.perTask {
@@ -138,21 +138,6 @@ func (d *demoFlags) jobs() ([]measure.Job, error) {
 		}
 	}
 	return jobs, nil
-}
-
-// fillStarts says when each task began. The firmware counts turnaround from
-// there, so without it a task that started late would seem to finish early.
-func fillStarts(run *turnaround.Run) {
-	if run.Accounting == nil {
-		return
-	}
-	tasks := run.ByKey()
-	for _, account := range run.Accounting.Tasks {
-		task := tasks[turnaround.Key(account.Name)]
-		if task != nil && task.Turnaround != nil && account.Turnaround != nil {
-			task.Start = account.Start + *account.Turnaround - *task.Turnaround
-		}
-	}
 }
 
 // controlCaveat gives run to completion's gain on equal terms, if every run ended well.
