@@ -90,7 +90,7 @@ type symbolEntry struct {
 }
 
 func (e *symbolEntry) name() string {
-	e.once.Do(func() { e.demangled = demangled(e.raw) })
+	e.once.Do(func() { e.demangled = cmp.Or(demangled(e.raw), e.raw) })
 	return e.demangled
 }
 
@@ -98,11 +98,11 @@ func (e *symbolEntry) symbol() Symbol {
 	return Symbol{Name: e.name(), Raw: e.raw, Addr: e.addr, Size: e.size, Kind: e.kind}
 }
 
-func demangled(raw string) (name string) {
+// demangled gives "" for a name that the demangler cannot cope with.
+func demangled(raw string) string {
 	if !strings.HasPrefix(raw, "_Z") && !strings.HasPrefix(raw, "_R") {
 		return raw
 	}
-	name = raw
 	defer ignoreDamage()
 	// Substitutions can make a short name expand exponentially.
 	const log2MaxLength = 12
