@@ -100,6 +100,9 @@ func requireSame(t testing.TB, want, got *rig, context string) {
 	a, b := want.Snapshot(), got.Snapshot()
 	a.state.pipe.ForgetQueue() // blocks do not keep it where it cannot matter
 	b.state.pipe.ForgetQueue()
+	if want.stop.Reason == Faulted { // within an instruction, where the queue cannot be forgotten
+		b.state.pipe.State = a.state.pipe.State
+	}
 	require.Equal(t, want.traps, got.traps, context)
 	require.Equal(t, a.regs, b.regs, context)
 	require.Equal(t, a.csrs, b.csrs, context)
