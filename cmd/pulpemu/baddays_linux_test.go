@@ -81,6 +81,20 @@ func TestARunThatIsCutShortLeavesValidFiles(t *testing.T) {
 	}
 }
 
+func TestASecondCtrlCEndsARunWhoseOutputIsStuck(t *testing.T) {
+	t.Parallel()
+	var stdout io.ReadCloser
+	process := startPulpemu(t, func(c *exec.Cmd) { stdout, _ = c.StdoutPipe() },
+		"gvsoc", "--binary", compileGuest(t, chattySource), "--trace=insn", "run")
+	// The trace of one slice of the run is far more than a pipe holds.
+	_, err := stdout.Read(make([]byte, 1))
+	require.NoError(t, err)
+	require.NoError(t, process.Process.Signal(os.Interrupt))
+	time.Sleep(2 * insistAfter)
+	require.NoError(t, process.Process.Signal(os.Interrupt))
+	assert.Equal(t, exitInterrupted, statusOf(process))
+}
+
 func TestAFullDiskIsReported(t *testing.T) {
 	full, err := os.OpenFile("/dev/full", os.O_WRONLY, 0)
 	require.NoError(t, err)
@@ -88,7 +102,7 @@ func TestAFullDiskIsReported(t *testing.T) {
 	for _, args := range [][]string{{"run", compileGuest(t, chattySource)}, {"version"}} {
 		var stderr bytes.Buffer
 		assert.Equal(t, exitTrouble, execute(t.Context(), newConsole(nil, full, &stderr), args))
-		assert.Regexp(t, `^pulpemu: .*cannot write standard output: no space left on device.*\n$`, stderr.String())
+		assert.Equal(t, "pulpemu: cannot write standard output: no space left on device\n", stderr.String())
 	}
 	for _, flag := range []string{"--json=", "--trace=", "--timeline=", "--profile=", "--uart=file:"} {
 		got := pulpemu(t, "run", "--model=gvsoc", flag+"/dev/full", gvsocVector(t, "p_uart.elf"))

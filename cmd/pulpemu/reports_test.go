@@ -140,6 +140,7 @@ func TestAnIllegalInstructionIsReportedOnce(t *testing.T) {
 		"spins":       `__asm__(".globl on_trap\non_trap: j on_trap");`,
 		"traps again": `__asm__(".globl on_trap\non_trap: .word 0xffffffff");`,
 		"retries":     `__asm__(".globl on_trap\non_trap: mret");`,
+		"is unmapped": "#define VECTORS 0x40000000",
 	} {
 		firmware := compileGuest(t, handler+`
 int main(void) {

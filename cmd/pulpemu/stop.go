@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/pulpemu/pulpemu/soc"
@@ -40,6 +41,9 @@ func (s *session) outcome(stop soc.Stop) (int, error) {
 		return exitLimit, err
 	case soc.Cancelled:
 		return exitInterrupted, err
+	}
+	if failure := s.con.stdoutError(); failure != nil && errors.Is(err, failure) {
+		err = failure // it says all, and the machine's words would repeat it
 	}
 	return exitTrouble, err
 }
