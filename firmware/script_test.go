@@ -1,7 +1,6 @@
 package firmware_test
 
 import (
-	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -54,18 +53,21 @@ func buildScript(t *testing.T, flags ...string) *loader.Image {
 	return build(t, "script.c", append(flags, "-include", "testdata/quiet_hooks.h")...)
 }
 
-func (s script) settings() []string {
-	settings := []string{fmt.Sprint("pcer_policy=", int(s.rules.policy)), fmt.Sprint("pcer_starvation_limit=", s.rules.starvationLimit)}
+func (r rules) install(g *guest) {
+	g.write("pcer_policy", uint32(r.policy))
+	g.write("pcer_starvation_limit", uint32(r.starvationLimit))
 	for i, name := range []string{"jmp_stall", "ld_stall", "imiss", "untaken_branch", "jump", "rvc"} {
-		settings = append(settings, fmt.Sprintf("pcer_weight_%s=%d", name, s.rules.weights[i]))
+		g.write("pcer_weight_"+name, uint32(r.weights[i]))
 	}
-	return settings
 }
 
-func (s script) perform(t *testing.T, image *loader.Image, model soc.Model, settings ...string) outcome {
+func (s script) perform(t *testing.T, image *loader.Image, model soc.Model) outcome {
 	t.Helper()
-	g := boot(t, image, model, settings...)
+	g := boot(t, image, model)
 	defer g.Close()
+	if _, hasModule := image.Symbol("pcer_policy"); hasModule {
+		s.rules.install(g)
+	}
 	var priorities [mostTasks]uint32
 	for i, priority := range s.priorities {
 		priorities[i] = uint32(priority)

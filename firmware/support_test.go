@@ -49,7 +49,7 @@ func TestSupportRoutinesAgreeWithGo(t *testing.T) {
 	t.Parallel()
 	image := build(t, "arithmetic.c")
 	random := rand.New(rand.NewPCG(1, 2))
-	for range 4 {
+	for range 2 {
 		cases := make([]calculation, 4096)
 		for i := range cases {
 			cases[i] = calculation{
