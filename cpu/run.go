@@ -100,7 +100,7 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) bool {
 	frame := &h.arena.Frame
 	frame.Events = arena.Events{}
 	outcome := block.Outcome{Left: budget, Next: b}
-	if from != 0 {
+	if from.Op != 0 {
 		outcome = h.interp.Pass(b, from, budget)
 	}
 	if b = outcome.Next; b != nil && outcome.Left >= b.Longest {
@@ -112,7 +112,7 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) bool {
 	}
 	// Short of a deadline, run what fits of the next block.
 	if b = outcome.Next; b != nil && outcome.Left < b.Longest && due <= arena.MaxBudget {
-		outcome = h.interp.Pass(b, 0, outcome.Left)
+		outcome = h.interp.Pass(b, block.Entry{}, outcome.Left)
 	}
 
 	spent := budget - outcome.Left

@@ -33,6 +33,9 @@ type Block struct {
 	spans   []span
 }
 
+// Entry is a way into a block: an op, and the exit that has what was counted in front of it. The zero value is its start.
+type Entry struct{ Op, Bail uint16 }
+
 // Kind says what an Op does besides, or in place of, its instruction.
 type Kind uint8
 

@@ -22,9 +22,9 @@ const (
 type site struct {
 	// first is 1 + the ID of the latest block that starts here.
 	first uint32
-	// within is 1 + the ID of a block that has the instruction here, as its op of that index.
+	// within is 1 + the ID of a block that has the instruction here, and entry is its place there.
 	within uint32
-	op     uint16
+	entry  Entry
 	heat   uint8
 	// bias is how many more of the last seen runs of a branch took it than did not.
 	seen  uint8
@@ -117,23 +117,24 @@ func (c *Cache) Find(pc bus.Addr, state *timing.State) *Block {
 	return nil
 }
 
-// Visit gives the block that can run the instruction at pc, and the index of its
-// op there. It plans one once the address has been visited often enough: as the
+// Visit gives the block that can run the instruction at pc, and where to enter
+// it. It plans one once the address has been visited often enough: as the
 // head of a path, or in any way if no block has the instruction yet.
-func (c *Cache) Visit(pc bus.Addr, state *timing.State, head bool) (*Block, int) {
+func (c *Cache) Visit(pc bus.Addr, state *timing.State, head bool) (*Block, Entry) {
 	s := c.site(pc)
 	if s == nil {
-		return nil, 0
+		return nil, Entry{}
 	}
 	if s.marks&queueUnseen != 0 {
 		state.ForgetQueue()
 	}
 	siblings := 0
 	for b := c.first(pc); b != nil; b = b.sibling {
-		if len(b.Ops) == 0 && b.State == *state {
-			return nil, 0
-		} else if b.State == *state {
-			return b, 0
+		if b.State == *state {
+			if len(b.Ops) == 0 {
+				b = nil
+			}
+			return b, Entry{}
 		}
 		siblings++
 	}
@@ -141,17 +142,17 @@ func (c *Cache) Visit(pc bus.Addr, state *timing.State, head bool) (*Block, int)
 		if s.heat >= c.Warmup {
 			s.heat = 0
 			c.add(pc, state)
-			return c.Find(pc, state), 0
+			return c.Find(pc, state), Entry{}
 		}
 		s.heat++
 	}
 	// An interrupt returns to anywhere. Joining a block midway spares planning one from every address.
 	if s.within != 0 {
-		if b := c.blocks[s.within-1]; b.Exits[b.Ops[s.op].Bail].State == *state {
-			return b, int(s.op)
+		if b := c.blocks[s.within-1]; b.Exits[s.entry.Bail].State == *state {
+			return b, s.entry
 		}
 	}
-	return nil, 0
+	return nil, Entry{}
 }
 
 func (c *Cache) add(pc bus.Addr, state *timing.State) {
@@ -177,7 +178,7 @@ func (c *Cache) add(pc bus.Addr, state *timing.State) {
 	for i := range b.Ops {
 		op := &b.Ops[i]
 		if s := c.site(op.PC); op.Kind != Leave && s.within == 0 {
-			s.within, s.op = uint32(len(c.blocks)), uint16(i)
+			s.within, s.entry = uint32(len(c.blocks)), Entry{uint16(i), op.Bail}
 		}
 	}
 }

@@ -83,6 +83,9 @@ func (c *Cache) plan(pc bus.Addr, state *timing.State) *Block {
 	if length != 0 {
 		if !p.done {
 			p.leave()
+			if length < maxLength && !p.marked(p.pc, stop) { // no block can start there either
+				p.exits[len(p.exits)-1].Way = Stepped
+			}
 		}
 		b.Loops = p.passes != 0
 		b.Ops, b.Exits, b.Longest = slices.Clone(p.ops), slices.Clone(p.exits), int64(p.end)

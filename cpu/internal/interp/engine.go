@@ -38,10 +38,10 @@ func (e *Engine) Drop(b *block.Block) {
 	}
 }
 
-// Pass executes b from the op of that index, for at most budget cycles.
-func (e *Engine) Pass(b *block.Block, from int, budget int64) block.Outcome {
+// Pass executes b from an entry, for at most budget cycles.
+func (e *Engine) Pass(b *block.Block, entry block.Entry, budget int64) block.Outcome {
 	r := e.routine(b)
-	before := &b.Exits[b.Ops[from].Bail].Events
+	from, before := int(entry.Op), &b.Exits[entry.Bail].Events
 	budget += before.Cycles()
 	steps := r.steps[:r.fitting(from, budget)]
 	taken := e.pass(e.Cache.Arena, r, steps, from)
@@ -51,7 +51,7 @@ func (e *Engine) Pass(b *block.Block, from int, budget int64) block.Outcome {
 	budget -= exit.Events.Cycles() + e.extra
 	e.extra = 0
 	outcome := e.outcome(r, taken, budget)
-	outcome.Short = len(steps) < len(r.steps) && taken == uint32(b.Ops[len(steps)].Bail)
+	outcome.Short = len(steps) < len(r.steps) && exit.Way == block.Stepped
 	return outcome
 }
 
@@ -100,11 +100,10 @@ func (e *Engine) pass(a *arena.Arena, r *routine, steps []step, i int) uint32 {
 		if i, exit, left = common(a, steps, i, e.Cache.RAMSize); left {
 			return exit
 		}
-		op := &r.block.Ops[i]
 		if i == len(steps) {
-			return uint32(op.Bail)
+			return uint32(r.steps[i].bail)
 		}
-		if exit, left := e.general(a, op); left {
+		if exit, left := e.general(a, &r.block.Ops[i]); left {
 			return uint32(exit)
 		}
 		i++

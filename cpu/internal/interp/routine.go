@@ -58,15 +58,14 @@ type step struct {
 	opcode       opcode
 	rd, rs1, rs2 isa.Reg
 	// imm is the immediate; for a branch or a leave, the exit.
-	imm uint32
+	imm       uint32
+	end, bail uint16
 }
 
 // routine is a block made ready for the inner loop.
 type routine struct {
 	steps   []step
 	longest int64
-	// ends has block.Op.End of each step, close together.
-	ends []uint16
 	// next has the routine behind each exit, once it is known.
 	next  []*routine
 	block *block.Block
@@ -78,9 +77,8 @@ func (e *Engine) routine(b *block.Block) *routine {
 	}
 	if e.routines[b.ID] == nil {
 		r := &routine{steps: make([]step, len(b.Ops)), longest: b.Longest, next: make([]*routine, len(b.Exits)), block: b}
-		r.ends = make([]uint16, len(b.Ops))
 		for i := range b.Ops {
-			r.steps[i], r.ends[i] = e.compact(&b.Ops[i]), b.Ops[i].End
+			r.steps[i] = e.compact(&b.Ops[i])
 		}
 		e.routines[b.ID] = r
 	}
@@ -89,7 +87,7 @@ func (e *Engine) routine(b *block.Block) *routine {
 
 func (e *Engine) compact(op *block.Op) step {
 	in := &op.Inst
-	s := step{rd: destination(in), rs1: in.Rs1, rs2: in.Rs2, imm: in.Imm}
+	s := step{rd: destination(in), rs1: in.Rs1, rs2: in.Rs2, imm: in.Imm, end: op.End, bail: op.Bail}
 	switch op.Kind {
 	case block.Constant:
 		if in.Op == isa.Add {
@@ -151,7 +149,7 @@ func (r *routine) fitting(from int, budget int64) int {
 	if budget >= r.longest {
 		return len(r.steps)
 	}
-	for from < len(r.ends) && int64(r.ends[from]) <= budget {
+	for from < len(r.steps) && int64(r.steps[from].end) <= budget {
 		from++
 	}
 	return from

@@ -17,16 +17,18 @@ func (t *translator) leave(x exit) {
 
 // bailIf leaves the op's instruction to the interpreter under a condition.
 func (t *translator) bailIf(when x86.Condition) {
+	t.aside(when, &t.cold, func(x86.Offset) { t.bail() })
+}
+
+func (t *translator) bail() {
 	index := t.op.Bail
-	t.aside(when, &t.cold, func(x86.Offset) {
-		if t.bails[index] != 0 {
-			t.Jump(x86.Always, t.bails[index])
-			return
-		}
-		x := &t.block.Exits[index]
-		t.bails[index] = t.Here()
-		t.leave(exit{Exit: x, refund: int32(t.block.Longest - x.Events.Cycles())})
-	})
+	if t.bails[index] != 0 {
+		t.Jump(x86.Always, t.bails[index])
+		return
+	}
+	x := &t.block.Exits[index]
+	t.bails[index] = t.Here()
+	t.leave(exit{Exit: x, refund: int32(t.block.Longest - x.Events.Cycles())})
 }
 
 // count adds events and charges cycles to the budget, setting the flags by what is left.

@@ -99,7 +99,11 @@ func (t *translator) translateOp(index int) {
 	case block.LoopBack, block.LoopOn:
 		t.loopBack()
 	case block.Leave:
-		t.exit(op.Side, 0)
+		if t.block.Exits[op.Side].Way == block.Stepped {
+			t.bail()
+		} else {
+			t.exit(op.Side, 0)
+		}
 	default:
 		t.instruction(&t.accesses[index])
 	}
