@@ -75,7 +75,6 @@ func TestIncompleteRepeatsAreLeftOutAndNamed(t *testing.T) {
 }
 
 func TestMemoryDoesNotGrowWithTheLog(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
 	log := NewLog("a.log", nil)
 	live := func() uint64 {
 		var stats runtime.MemStats
@@ -87,8 +86,8 @@ func TestMemoryDoesNotGrowWithTheLog(t *testing.T) {
 	times := make([]Ticks, 0, repeats)
 	before := live()
 	for i := range repeats {
-		times = append(times, Ticks(1e9+random.IntN(1e9)))
-		fmt.Fprintf(log, "a time : %v\na JUMP %d\nstep %d cycles 5\n", times[i], random.Uint32(), i)
+		times = append(times, Ticks(1e9+7919*i))
+		fmt.Fprintf(log, "a time : %v\na JUMP %d\nstep %d cycles 5\n", times[i], i, i)
 	}
 	assert.Less(t, live(), before+3<<20)
 
@@ -107,4 +106,20 @@ func TestALogOfEndlessNamesIsRefused(t *testing.T) {
 	}
 	_, _, err := log.Finish()
 	assert.ErrorContains(t, err, fmt.Sprintf("a.log:%d: more than", maxTasks+1))
+}
+
+func TestACoarseHistogramStaysNearTheMedian(t *testing.T) {
+	const bins, span = 256, 1 << 30
+	random := rand.New(rand.NewPCG(1, 2))
+	var h histogram
+	values := make([]uint64, 10_001)
+	for i := range values {
+		values[i] = random.Uint64N(span)
+		h.add(values[i], bins)
+		require.LessOrEqual(t, len(h.bins), bins)
+	}
+	slices.Sort(values)
+	median, _ := h.middle()
+	assert.InDelta(t, values[len(values)/2], median, span/bins)
+	assert.Contains(t, values, median)
 }
