@@ -51,7 +51,7 @@ func TestARunThatIsCutShortLeavesValidFiles(t *testing.T) {
 		message string
 	}{
 		"closed pipe": {nil, exitTrouble, `cannot write standard output: broken pipe`},
-		"Ctrl-C":      {os.Interrupt, exitInterrupted, `interrupted at 0x\w{8} in main \(main.c:`},
+		"Ctrl-C":      {os.Interrupt, exitInterrupted, `interrupted at 0x\w{8} in main \(\S+:\d+\)`},
 		"terminated":  {syscall.SIGTERM, 143, `interrupted at`},
 	} {
 		t.Run(name, func(t *testing.T) {
