@@ -67,7 +67,7 @@ func debuggerOptions(s *session, console *debugger.Console) debugger.Options {
 		Reopen:   func() (*loader.Image, error) { return loader.Open(s.path) },
 	}
 	if !rewindable(s.flags) {
-		options.ForwardOnly = "--trace, --timeline and --profile cannot take back what they have recorded"
+		options.ForwardOnly = "--trace, --timeline, --profile and --json cannot take back what they have recorded"
 	}
 	return options
 }

@@ -42,6 +42,7 @@ func (p *program) describe(addr bus.Addr) string {
 }
 
 func (p *program) wrote(addr bus.Addr, data []byte) {
+	p.frames = nil // the write may have changed the trap handler
 	size := uint32(len(data))
 	p.written = slices.DeleteFunc(p.written, func(s loader.Segment) bool { return s.Addr == addr && s.Size <= size })
 	p.written = append(p.written, loader.Segment{Addr: addr, Data: slices.Clone(data), Size: size})

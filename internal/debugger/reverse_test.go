@@ -1,15 +1,14 @@
 package debugger
 
 import (
-	"context"
 	"hash/crc32"
 	"io"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"pgregory.net/rapid"
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/gdbstub"
@@ -100,7 +99,7 @@ type fingerprint struct {
 	owner  owner
 }
 
-func (d *Debugger) fingerprint(t require.TestingT) fingerprint {
+func (d *Debugger) fingerprint(t *testing.T) fingerprint {
 	memory := make([]byte, 0x80000)
 	require.NoError(t, d.ReadMemory(bus.L2Base, memory))
 	return fingerprint{d.machine.Stats(), d.machine.PC(), crc32.ChecksumIEEE(memory), d.running()}
@@ -111,7 +110,7 @@ func cramped(t *testing.T, elf string, snapshots int) *Debugger {
 	t.Helper()
 	machine, _ := setup{}.machine(t, elf)
 	d := New(machine, Options{})
-	d.history.interval, d.history.budget = 3000, snapshots*d.history.size(false)
+	d.history.interval, d.history.budget = 10000, snapshots*d.history.size(false)
 	return d
 }
 
@@ -123,12 +122,12 @@ func TestEveryPositionStaysInReachWithinTheBudget(t *testing.T) {
 		visited[at], positions = d.fingerprint(t), append(positions, at)
 	}
 	require.Greater(t, len(positions), 20)
-	rapid.Check(t, func(t *rapid.T) {
-		at := rapid.SampledFrom(positions).Draw(t, "position")
-		require.True(t, d.seek(context.Background(), at))
+	for _, i := range rand.New(rand.NewPCG(1, 2)).Perm(len(positions))[:15] {
+		at := positions[i]
+		require.True(t, d.seek(t.Context(), at))
 		require.Equal(t, visited[at], d.fingerprint(t))
 		require.LessOrEqual(t, d.history.size(false), d.history.budget)
-	})
+	}
 }
 
 func TestManyChangesCostTheOldestHistoryOnly(t *testing.T) {

@@ -57,7 +57,11 @@ func (d *Debugger) readSaved(task freertos.Task, r register) (uint32, bool) {
 
 // writeSaved changes a register that readSaved can read.
 func (d *Debugger) writeSaved(task freertos.Task, r register, value uint32) error {
-	frame := d.program.frames.Of(d.machine, task)
+	frames, err := d.frames()
+	if err != nil {
+		return err
+	}
+	frame := frames.Of(d.machine, task)
 	whole, mask := container(r)
 	offset, inFrame := frame.Slots[whole]
 	switch {

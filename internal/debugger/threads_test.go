@@ -264,3 +264,12 @@ func TestFatalExceptionStopsAtItsCause(t *testing.T) {
 	g.do("kill")
 	assert.Equal(t, soc.Fault, s.wait().Reason)
 }
+
+func TestUnknownFrameIsRefusedAndExplained(t *testing.T) {
+	g, _ := debug(t, workers(t))
+	g.do("set *(int *)freertos_risc_v_trap_handler = 0x34011173") // csrrw sp, mscratch, sp
+	g.runTo("vTaskStartScheduler")
+	g.expect("info threads", `"boss" \(Ready, priority 3, no registers: the trap handler at 0x\w+ does not push`)
+	g.do("thread " + g.threadOf("boss"))
+	g.expect("print $sp", "unavailable")
+}
