@@ -368,3 +368,28 @@ handler: addi a0, a0, -1
 	require.Len(t, r.Handlers, 1)
 	assert.EqualValues(t, 11, r.Handlers[0].Entries)
 }
+
+// A timer and the CYCLES counter disagree about any region that holds a wfi.
+func TestAsleepIsTheGapBetweenTimerAndCounter(t *testing.T) {
+	t.Parallel()
+	elf := testenv.Compile(t, "main.c", `
+#include <stdint.h>
+#define REGISTER(address) (*(volatile uint32_t *)(address))
+int main(void) {
+	uint32_t counted;
+	REGISTER(0x1a109804) = 1 << 10; /* unmask the timer's line */
+	REGISTER(0x1a10b010) = 30000;   /* compare */
+	__asm__ volatile("csrwi 0xcc0, 1; csrwi 0x780, 0");
+	REGISTER(0x1a10b000) = 7; /* start from 0, with the interrupt */
+	for (volatile int i = 0; i < 1000; i++) {}
+	__asm__ volatile("wfi; csrr %0, 0x780" : "=r"(counted));
+	return REGISTER(0x1a10b008) - counted;
+}`)
+	m := boot(t, elf, soc.Config{})
+	a := Attach(m)
+	stop := m.Run(t.Context(), soc.Limits{Time: time.Second})
+	require.Equal(t, soc.Exited, stop.Reason)
+	assert.Greater(t, stop.ExitCode, uint32(10000))
+	const deviceAccesses = 20
+	assert.InDelta(t, stop.ExitCode, uint64(a.Report().Outside.CPU.Asleep()), deviceAccesses)
+}
