@@ -60,6 +60,8 @@ type planner struct {
 	returns []bus.Addr
 	// loops are the start and end that each hardware loop is expected to have.
 	loops [2]struct{ start, end bus.Addr }
+	// guardedEnd is the loop end whose guards still hold from an earlier pass.
+	guardedEnd bus.Addr
 }
 
 // plan gives the block for an address and a state, or nil if it must be tried again.
@@ -232,6 +234,9 @@ func (p *planner) straight(op *timing.Op) (Op, bool) {
 			return Op{Kind: ReadCounter, Storage: csr.Storage{Slot: slot}, Value: bit}, true
 		}
 		storage, plain := p.Arena.CSR.Plain(csr.Number(in.Imm))
+		if storage.Slot.IsLoop() {
+			p.guardedEnd = 0
+		}
 		lags := storage.Slot == csr.SlotFRM || storage.Slot.IsLoop() && p.nearLoopEnd(LoopReach)
 		return Op{Storage: storage}, plain && !(lags && in.WritesCSR())
 	case in.Class == isa.ClassLoop:

@@ -26,6 +26,7 @@ func (p *planner) setUpLoop(in *isa.Inst) bool {
 	if p.nearLoopEnd(4) || p.marked(p.pc, loopEnd) {
 		return false
 	}
+	p.guardedEnd = 0
 	if start != 0 {
 		p.loops[in.Loop].start = start
 	}
@@ -61,12 +62,15 @@ func (p *planner) loopEnd(op *timing.Op) bool {
 			guard.Kind, guard.Value = LoopGuard, uint32(loop.start)
 			rounds = append(rounds, round{uint8(n), loop.start, after})
 		}
-		p.emit(&noInst, guard)
+		if p.guardedEnd != p.pc {
+			p.emit(&noInst, guard)
+		}
 	}
 	if p.emit(in, planned); len(rounds) == 0 {
 		p.moveOn(in, &over, op.Next.PC)
 		return true
 	}
+	p.guardedEnd = p.pc
 	last := &rounds[len(rounds)-1]
 	if first := &rounds[0]; first != last {
 		p.emit(&noInst, Op{Kind: LoopBack, Loop: first.loop, Side: p.exit(&first.after, first.start, Direct)})
@@ -89,5 +93,5 @@ func (p *planner) timeLoopBack(op timing.Op, start bus.Addr) (timing.Pipeline, b
 	beyond, beyondKnown := p.place(p.pc + 4)
 	op.LoopBack, op.Next, op.LongAfterLoop = true, next, beyond.Split
 	after, ok := p.time(&op)
-	return after, ok && startKnown && beyondKnown && start&1 == 0
+	return after, ok && startKnown && beyondKnown && start&1 == 0 && p.site(start) != nil
 }

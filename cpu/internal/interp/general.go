@@ -16,18 +16,16 @@ import (
 func (e *Engine) general(a *arena.Arena, op *block.Op) (exit uint16, left bool) {
 	in, x, slots := &op.Inst, &a.Regs, &a.CSR.Slots
 	switch op.Kind {
-	case block.ExitIfTaken, block.ExitIfNotTaken:
-		return op.Side, alu.Taken(in, x[in.Rs1], x[in.Rs2]) == (op.Kind == block.ExitIfTaken)
 	case block.Constant, block.Return, block.Indirect:
 		target := bus.Addr(x[in.Rs1]+in.Imm) &^ 1
 		if uint32(target-bus.L2Base) >= e.Cache.RAMSize || op.Kind == block.Constant && target != op.Target {
 			return op.Bail, true
 		}
-		a.Frame.Target, x[destination(in)] = target, op.Link()
+		a.Frame.Target, x[destination(in.Rd)] = target, op.Link()
 		return op.Side, op.Kind == block.Indirect || target != op.Target
 	case block.Divide:
 		latency := e.Cache.Model.Latency(in, 0, x[in.Rs2])
-		x[destination(in)] = alu.Eval(in, x[in.Rs1], x[in.Rs2], 0)
+		x[destination(in.Rd)] = alu.Eval(in, x[in.Rs1], x[in.Rs2], 0)
 		e.extra += max(int64(latency)-timing.SteadyDivide, 0)
 		return op.Side + uint16(latency) - timing.ShortestDivide, latency < timing.SteadyDivide
 	case block.TimedFloat:
@@ -40,15 +38,13 @@ func (e *Engine) general(a *arena.Arena, op *block.Op) (exit uint16, left bool) 
 		if slots[csr.SlotRunning]&op.Value != 0 {
 			return op.Bail, true
 		}
-	case block.LoopGuard:
-		return op.Bail, slots[csr.SlotLoopEnd.OfLoop(op.Loop)] != uint32(op.PC) || slots[csr.SlotLoopStart.OfLoop(op.Loop)] != op.Value
-	case block.NoLoopGuard:
-		return op.Bail, slots[csr.SlotLoopEnd.OfLoop(op.Loop)] == uint32(op.PC)
-	case block.LoopBack, block.LoopOn:
+	case block.LoopGuard, block.NoLoopGuard: // the inner loop has found them false
+		return op.Bail, true
+	case block.LoopBack:
 		count := &slots[csr.SlotLoopCount.OfLoop(op.Loop)]
 		again := *count >= 2
 		*count -= alu.Bit(again)
-		return op.Side, again == (op.Kind == block.LoopBack)
+		return op.Side, again
 	}
 	return op.Bail, !e.execute(a, op)
 }
@@ -69,10 +65,10 @@ func (e *Engine) execute(a *arena.Arena, op *block.Op) bool {
 			return false
 		}
 		result, flags := e.FPU.Eval(in.Op, x[in.Rs1], x[in.Rs2], x[in.Rs3], mode)
-		x[destination(in)] = result
+		x[destination(in.Rd)] = result
 		a.CSR.Slots[csr.SlotFFlags] |= uint32(flags)
 	default:
-		x[destination(in)] = alu.Eval(in, x[in.Rs1], x[in.Rs2], x[in.Rs3])
+		x[destination(in.Rd)] = alu.Eval(in, x[in.Rs1], x[in.Rs2], x[in.Rs3])
 	}
 	return true
 }
@@ -104,7 +100,7 @@ func (e *Engine) access(a *arena.Arena, in *isa.Inst) bool {
 	if in.Is(isa.PostIncrement) && in.Rs1 != isa.Zero {
 		a.Regs[in.Rs1] = base
 	}
-	a.Regs[destination(in)] = alu.Extend(in, word)
+	a.Regs[destination(in.Rd)] = alu.Extend(in, word)
 	return true
 }
 
@@ -121,7 +117,7 @@ func accessCSR(a *arena.Arena, op *block.Op) bool {
 	if a.Raised != 0 && op.MayEnableInterrupts() || updated != old && op.MovesLoopEnd() {
 		return false
 	}
-	*register, a.Regs[destination(&op.Inst)] = updated, old
+	*register, a.Regs[destination(op.Inst.Rd)] = updated, old
 	return true
 }
 

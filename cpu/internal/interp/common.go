@@ -1,0 +1,103 @@
+package interp
+
+import (
+	"encoding/binary"
+	"math/bits"
+
+	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/alu"
+	"github.com/pulpemu/pulpemu/cpu/internal/arena"
+)
+
+// common runs steps from index i until one takes its side exit or needs the
+// general case. It makes no call, so that its variables stay in registers.
+func common(a *arena.Arena, steps []step, i int, ramSize uint32) (stopped int, left bool) {
+	x := &a.Regs
+	ramSize = min(ramSize, arena.MaxRAM)
+	for ; uint(i) < uint(len(steps)); i++ {
+		s := &steps[i]
+		v, w := x[s.rs1], x[s.rs2]
+		if s.opcode == opCombine { // a test predicts better than the jump through the table
+			v, w = bits.RotateLeft32(v, int(s.n))&s.mask, (w^s.flip)+s.imm
+			x[s.rd] = (v^w)*uint32(s.differ) + (v&w)*uint32(s.carry)
+			continue
+		}
+		switch s.opcode {
+		case opLoad:
+			if v += w + s.imm; v >= ramSize || v&uint32(s.n) != 0 {
+				return i, false
+			}
+			x[s.rd] = s.loaded(a, v)
+		case opBranch:
+			w += s.imm
+			if s.n>>((alu.Bit(v^s.flip < w^s.flip)|2*alu.Bit(v == w))&7)&1 != 0 {
+				return i, true
+			}
+		case opStore:
+			if v += x[s.rs3] + s.imm; v >= ramSize || s.refused(a, v) {
+				return i, false
+			}
+			s.store(a, v, w)
+		case opLeave:
+			return i, true
+		case opMul:
+			x[s.rd] = v*w + x[s.rs3]
+		case opShift:
+			n := (w + s.imm) & 31
+			x[s.rd] = (v^s.flip)>>n - s.flip>>n
+		case opLess:
+			x[s.rd] = alu.Bit(v^s.flip < (w+s.imm)^s.flip)
+		case opReturn:
+			if v != s.imm {
+				return i, false
+			}
+			x[s.rd] = s.mask
+		case opLoadPost:
+			offset := v - uint32(bus.L2Base)
+			if offset >= ramSize || offset&uint32(s.n) != 0 {
+				return i, false
+			}
+			x[s.rs3] = v + s.imm
+			x[s.rd] = s.loaded(a, offset)
+		case opStorePost:
+			offset := v - uint32(bus.L2Base)
+			if offset >= ramSize || s.refused(a, offset) {
+				return i, false
+			}
+			s.store(a, offset, w)
+			x[s.rs3] = v + s.imm
+		case opExpect:
+			// The loop must end at imm and start at mask, or if that is 0, not end there.
+			if ends := a.CSR.Slots[s.n] == s.imm; ends != (s.mask != 0) || ends && a.CSR.Slots[s.n-1] != s.mask {
+				return i, false
+			}
+		case opLoopOn:
+			if a.CSR.Slots[s.n] < 2 {
+				return i, true
+			}
+			a.CSR.Slots[s.n]--
+		default:
+			return i, false
+		}
+	}
+	return i, false
+}
+
+// word gives the four bytes at an offset below arena.MaxRAM.
+func word(memory *[arena.MaxRAM + 8]byte, offset uint32) []byte {
+	return (*[4]byte)(memory[offset : uint(offset)+4])[:]
+}
+
+func (s *step) loaded(a *arena.Arena, offset uint32) uint32 {
+	return (binary.LittleEndian.Uint32(word(&a.RAM, offset))&s.mask ^ s.flip) - s.flip
+}
+
+// refused reports whether a store is misaligned or guarded.
+func (s *step) refused(a *arena.Arena, offset uint32) bool {
+	return offset&uint32(s.n)|binary.LittleEndian.Uint32(word(&a.Guard, offset))&s.mask != 0
+}
+
+func (s *step) store(a *arena.Arena, offset, v uint32) {
+	to := word(&a.RAM, offset)
+	binary.LittleEndian.PutUint32(to, binary.LittleEndian.Uint32(to)&^s.mask|v&s.mask)
+}
