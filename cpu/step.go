@@ -65,7 +65,7 @@ func (h *Hart) step() {
 	} else if h.lag.active() {
 		h.lag.age()
 	}
-	if op.Redirects && in.Op != isa.Mret || op.LoopBack || h.arrival == bailed {
+	if (op.Redirects || op.LoopBack || h.arrival == bailed) && in.Op != isa.Mret {
 		h.arrival = atHead
 	} else {
 		h.arrival = midway
