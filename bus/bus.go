@@ -58,8 +58,6 @@ type Request struct {
 	// Until is the first later cycle in which, with no further access, the
 	// request may change or a device may touch RAM. It is Never if none will.
 	Until Cycle
-	// Err ends the run: the platform cannot go on.
-	Err error
 }
 
 // Platform is everything outside the core and L2, as the core sees it.
@@ -77,10 +75,11 @@ type Platform interface {
 	Fetch(addr Addr) (uint16, error)
 	// Poll runs the devices up to a cycle and gives the request in that cycle.
 	// The cycle may lie shortly before the answer to the last Access.
-	Poll(at Cycle) Request
+	// An error ends the run.
+	Poll(at Cycle) (Request, error)
 	// Acknowledge tells that the core takes the line. It voids the last Request.
 	Acknowledge(line Line, at Cycle)
-	// Sleep is Poll for a core in wfi, which makes no access: Err says so when
+	// Sleep is Poll for a core in wfi, which makes no access: the error says so when
 	// nothing can ever wake it.
-	Sleep(at Cycle) Request
+	Sleep(at Cycle) (Request, error)
 }

@@ -113,6 +113,9 @@ func New(config Config) *Hart {
 	h.traits = h.model.Traits()
 	h.polling.enabled = !config.StepOnly
 	h.config.StepOnly = config.StepOnly || h.traits.Dynamic
+	if pipeline, ok := h.model.(*timing.RI5CY); ok && !h.config.StepOnly {
+		h.model = &timing.Memo{RI5CY: pipeline}
+	}
 	h.cache = block.NewCache(block.Config{
 		Arena: h.arena, RAMSize: config.Memory.Size, Model: planning, Zfinx: config.Zfinx,
 		Warmup: config.Warmup, Flushed: h.flushed, Dropped: h.dropped,

@@ -19,9 +19,9 @@ const (
 
 func (h *Hart) poll(at bus.Cycle) { h.accept(h.platform.Poll(at)) }
 
-func (h *Hart) accept(request bus.Request) {
-	if request.Err != nil {
-		h.fail(request.Err)
+func (h *Hart) accept(request bus.Request, err error) {
+	if err != nil {
+		h.fail(err)
 		h.request.Until = 0
 		return
 	}

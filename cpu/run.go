@@ -120,12 +120,13 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) bool {
 	h.pipe.Now += bus.Cycle(spent)
 	h.pipe.Totals[csr.Cycles] += uint64(spent)
 	frame.Events.AddTo(&h.pipe.Totals)
-	if outcome.Short {
+	switch outcome.Way {
+	case block.Short:
 		h.arrival = midway
-	} else if outcome.Step {
+	case block.Stepped:
 		h.arrival = bailed
 	}
-	return !outcome.Step || h.pipe.Now >= cycles || h.Steps() >= steps
+	return outcome.Way == block.Direct || h.pipe.Now >= cycles || h.Steps() >= steps
 }
 
 // arrival is how the core came to the next instruction, which tells whether it is a good place to start a block.

@@ -85,7 +85,7 @@ func (b *Board) powerOn() *Board {
 }
 
 // Poll implements bus.Platform.
-func (b *Board) Poll(at bus.Cycle) (request bus.Request) {
+func (b *Board) Poll(at bus.Cycle) (request bus.Request, err error) {
 	at += b.rules.pollLead
 	b.advance(at)
 	shown, until := b.lines.shownAt(at, b.due)
@@ -96,10 +96,10 @@ func (b *Board) Poll(at bus.Cycle) (request bus.Request) {
 		request.Raised, request.Line, request.Since = true, bus.Line(bits.Len32(shown.active)-1), shown.since
 	}
 	request.Until = until
-	if request.Err = b.failure; request.Err == nil {
-		request.Err = b.output.err
+	if b.failure != nil {
+		return request, b.failure
 	}
-	return request
+	return request, b.output.err
 }
 
 // Acknowledge implements bus.Platform.
@@ -112,19 +112,19 @@ func (b *Board) Acknowledge(line bus.Line, at bus.Cycle) {
 }
 
 // Sleep implements bus.Platform.
-func (b *Board) Sleep(at bus.Cycle) (request bus.Request) {
+func (b *Board) Sleep(at bus.Cycle) (bus.Request, error) {
 	b.input.awaited = b.uart.due != bus.Never && b.uart.tx.due() == neverTick && b.dueBesidesUART() == bus.Never
-	request = b.Poll(at)
+	request, err := b.Poll(at)
 	b.input.awaited = false
 	switch {
-	case request.Err != nil:
+	case err != nil:
 	case request.Raised && request.Since > at && b.lines.active()&^b.referenceLines() == 0:
 		// An edge pre-empts the instruction of its cycle, but is too late to start one in it.
 		request.Raised, request.Until = false, request.Since
 	case !request.Raised && request.Until == bus.Never:
-		request.Err = b.deadlock("the core sleeps and nothing can wake it")
+		err = b.deadlock("the core sleeps and nothing can wake it")
 	}
-	return request
+	return request, err
 }
 
 // referenceLines are those that, as things are set up, rise with a reference edge.

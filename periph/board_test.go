@@ -193,8 +193,8 @@ func TestPollJustBeforeTheAnswerSeesTheOldRequest(t *testing.T) {
 	r.set(controllerBase+controllerMask, 8)
 	answer := r.cycle + 2
 	r.set(controllerBase+controllerPending+setBits, 8)
-	assert.Equal(t, bus.Request{Until: answer + 1}, r.Poll(answer))
-	assert.Equal(t, bus.Request{Raised: true, Line: 3, Since: answer + 1, Until: bus.Never}, r.Poll(answer+1))
+	assert.Equal(t, bus.Request{Until: answer + 1}, r.Poll(answer).Request)
+	assert.Equal(t, bus.Request{Raised: true, Line: 3, Since: answer + 1, Until: bus.Never}, r.Poll(answer+1).Request)
 }
 
 // tickOnce is the board's part in one FreeRTOS tick.

@@ -102,7 +102,7 @@ func (r *rig) set(addr bus.Addr, value uint32) {
 }
 
 // sleep is wfi.
-func (r *rig) sleep() bus.Request {
+func (r *rig) sleep() polled {
 	for {
 		request := r.Sleep(r.cycle)
 		if request.Raised || request.Err != nil {
@@ -114,7 +114,18 @@ func (r *rig) sleep() bus.Request {
 }
 
 // poll gives the request that an instruction in the present cycle would meet.
-func (r *rig) poll() bus.Request { return r.Poll(r.cycle - r.rules.pollLead) }
+// polled is what Poll or Sleep returns, as one value.
+type polled struct {
+	bus.Request
+	Err error
+}
+
+func joined(request bus.Request, err error) polled { return polled{request, err} }
+
+func (r *rig) Poll(at bus.Cycle) polled  { return joined(r.Board.Poll(at)) }
+func (r *rig) Sleep(at bus.Cycle) polled { return joined(r.Board.Sleep(at)) }
+
+func (r *rig) poll() polled { return r.Poll(r.cycle - r.rules.pollLead) }
 
 func (r *rig) pass(cycles bus.Cycle) {
 	r.cycle += cycles

@@ -186,7 +186,8 @@ func (brokenWriter) Write([]byte) (int, error) { return 0, errors.New("disk full
 func TestOutputErrorEndsTheRun(t *testing.T) {
 	b := NewRTL(Config{RAM: bus.NewRAM(nil, nil), Stdout: brokenWriter{}})
 	b.Print(make([]byte, outputBuffer+1))
-	assert.ErrorContains(t, b.Poll(0).Err, "disk full")
+	_, err := b.Poll(0)
+	assert.ErrorContains(t, err, "disk full")
 	assert.ErrorContains(t, b.Flush(), "disk full")
 }
 

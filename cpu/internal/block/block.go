@@ -128,24 +128,30 @@ const (
 	Stepped
 	// Landed goes on at the jalr's target; see Cache.Landing for the State.
 	Landed
+	// Short is Stepped for lack of budget. Only an Outcome has it.
+	Short
 )
 
 // Exit is a way out of a block, with what has been counted since its start.
 type Exit struct {
 	Events arena.Events
 	State  timing.State
-	PC     bus.Addr
-	Way    Way
+	Position
 }
 
-// Outcome is where an engine stopped running blocks. The events are in the arena's frame.
+// Position is the next instruction, and how to go on with it.
+type Position struct {
+	PC  bus.Addr
+	Way Way
+}
+
+// Outcome is where an engine stopped running blocks; the events are in the
+// arena's frame. With four fields it travels in registers.
 type Outcome struct {
+	Position
 	State *timing.State
-	PC    bus.Addr
 	// Left is what remains of the budget.
 	Left int64
-	// Step says that no block can run the next instruction, and Short that it is for lack of budget.
-	Step, Short bool
 	// Next is the block that follows, if it is known.
 	Next *Block
 }

@@ -57,7 +57,7 @@ func (c *Cache) Land(pc bus.Addr, left int64) Outcome {
 	for b != nil && !b.Landing {
 		b = b.sibling
 	}
-	return Outcome{State: &landing.State, PC: pc, Left: left - landing.Events.Cycles(), Next: b}
+	return Outcome{State: &landing.State, Position: Position{PC: pc}, Left: left - landing.Events.Cycles(), Next: b}
 }
 
 // counted gives the events of a pipeline that started from nothing.

@@ -113,7 +113,7 @@ func (p *planner) leaveForLoop() {
 }
 
 func (p *planner) exit(pipe *timing.Pipeline, pc bus.Addr, way Way) uint16 {
-	p.exits = append(p.exits, Exit{Events: counted(pipe), State: pipe.State, PC: pc, Way: way})
+	p.exits = append(p.exits, Exit{Events: counted(pipe), State: pipe.State, Position: Position{pc, way}})
 	if way != Landed {
 		p.Simplify(pc, &p.exits[len(p.exits)-1].State)
 	}

@@ -47,7 +47,9 @@ func (e *Engine) Pass(b *block.Block, entry block.Entry, budget int64) block.Out
 	budget -= exit.Events.Cycles() + e.extra
 	e.extra = 0
 	outcome := e.outcome(r, taken, budget)
-	outcome.Short = len(steps) < len(r.steps) && exit.Way == block.Stepped
+	if len(steps) < len(r.steps) && exit.Way == block.Stepped {
+		outcome.Way = block.Short
+	}
 	return outcome
 }
 
@@ -78,7 +80,7 @@ func (e *Engine) Run(b *block.Block, budget int64) block.Outcome {
 
 func (e *Engine) outcome(r *routine, taken uint32, left int64) block.Outcome {
 	exit := &r.block.Exits[taken]
-	outcome := block.Outcome{State: &exit.State, PC: exit.PC, Left: left, Step: exit.Way == block.Stepped}
+	outcome := block.Outcome{State: &exit.State, Position: exit.Position, Left: left}
 	switch exit.Way {
 	case block.Landed:
 		return e.Cache.Land(e.Cache.Arena.Frame.Target, left)

@@ -97,7 +97,7 @@ func (e *Engine) MakeRoom() bool {
 // Run executes b and the blocks that follow it, for as long as each is sure to fit the budget.
 func (e *Engine) Run(b *block.Block, budget int64) block.Outcome {
 	a := e.cache.Arena
-	outcome := block.Outcome{State: &b.State, PC: b.PC, Left: budget, Next: b}
+	outcome := block.Outcome{State: &b.State, Position: block.Position{PC: b.PC}, Left: budget, Next: b}
 	for ; b != nil && outcome.Left >= b.Longest && !e.full(); b = outcome.Next {
 		v := e.version(b)
 		if v == nil {
@@ -114,8 +114,8 @@ func (e *Engine) Run(b *block.Block, budget int64) block.Outcome {
 			continue
 		}
 		x := &e.exits[a.Frame.Exit]
-		outcome = block.Outcome{State: &x.State, PC: x.PC, Left: a.Frame.Budget + int64(x.refund), Step: x.Way == block.Stepped, Next: x.next}
-		if outcome.Step {
+		outcome = block.Outcome{State: &x.State, Position: x.Position, Left: a.Frame.Budget + int64(x.refund), Next: x.next}
+		if outcome.Way == block.Stepped {
 			a.Frame.Events.Add(&x.Events)
 		} else if x.next == nil {
 			outcome.Next = e.link(a.Frame.Exit)

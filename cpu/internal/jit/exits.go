@@ -63,7 +63,7 @@ func (t *translator) landing() {
 	t.count(t.Assembler, counted, int32(counted.Cycles()+b.Longest))
 	t.op = &b.Ops[0]
 	t.aside(x86.Less, &t.cold, func(x86.Offset) {
-		t.leave(exit{Exit: &block.Exit{PC: b.PC, State: b.State}, refund: int32(b.Longest), next: b})
+		t.leave(exit{Exit: &block.Exit{Position: block.Position{PC: b.PC}, State: b.State}, refund: int32(b.Longest), next: b})
 	})
 }
 
