@@ -255,7 +255,7 @@ func (g *generator) accesses() {
 func (g *generator) statement(depth int) {
 	switch choice := g.IntN(20); {
 	case choice < 5:
-		g.straight(1 + g.IntN(6))
+		g.straight(1 + g.IntN([]int{6, 6, 6, 60}[g.IntN(4)]))
 	case choice < 9:
 		at, fill := g.reserve()
 		g.straight(g.IntN(3))

@@ -24,7 +24,7 @@ func (p *planner) branch(op *timing.Op) bool {
 	}
 	backward := target <= p.pc
 	bias := p.site(p.pc).bias
-	if target != p.start && 2*max(int(bias), -int(bias)) < int(p.site(p.pc).seen) {
+	if target != p.start && 4*max(int(bias), -int(bias)) < 3*int(p.site(p.pc).seen) {
 		p.wavers = true
 	}
 	if bias < 0 || bias == 0 && !backward {

@@ -27,6 +27,8 @@ type Engine struct {
 	guardLoads bool
 
 	doors map[assignment]doors
+	// leaves has the way out for each assignment. It takes the number of the exit in AX.
+	leaves map[assignment]x86.Offset
 	// versions has the first translation of each block by ID, or nil.
 	versions []*version
 	exits    []exit
@@ -41,8 +43,6 @@ type version struct {
 	doors
 	held assignment
 	body x86.Offset
-	// depth is 0 for a block's first translation; a copy has one more than the version that it was made for.
-	depth int
 	// incoming are the numbers of the exits that are linked to the block, kept in its first version.
 	incoming []uint32
 }
@@ -75,7 +75,7 @@ func (e *Engine) Flush(guardLoads bool) {
 	clear(e.exits)
 	clear(e.versions)
 	e.guardLoads, e.floats, e.versions, e.exits = guardLoads, false, e.versions[:0], append(e.exits[:0], exit{})
-	e.doors = map[assignment]doors{}
+	e.doors, e.leaves = map[assignment]doors{}, map[assignment]x86.Offset{}
 	e.emitMiss()
 	e.note(e.commit())
 }
@@ -101,7 +101,7 @@ func (e *Engine) Run(b *block.Block, budget int64) block.Outcome {
 	for ; b != nil && outcome.Left >= b.Longest && !e.full(); b = outcome.Next {
 		v := e.version(b)
 		if v == nil {
-			v = e.translate(b, usual(), nil)
+			v = e.translate(b, nil)
 			e.note(e.commit())
 		}
 		if e.err != nil {

@@ -11,7 +11,12 @@ import (
 // leave returns to Run with the number of the exit.
 func (t *translator) leave(x exit) {
 	t.Constant(ax, uint32(len(t.exits)))
-	t.Jump(x86.Always, t.version.leave)
+	// The way out for an assignment follows the first exit that needs it.
+	if way, ok := t.leaves[t.held]; ok {
+		t.Jump(x86.Always, way)
+	} else {
+		t.emitLeave(t.Assembler, t.held)
+	}
 	t.exits = append(t.exits, x)
 }
 
@@ -47,7 +52,7 @@ func (t *translator) exit(index uint16, branch x86.Fixup) {
 	if branch == 0 {
 		t.Jump(x86.NotLess, t.Here()+conditionalJumpSize)
 	}
-	t.leave(exit{Exit: x, cost: cost, from: t.version, stub: stub, leave: t.Here(), branch: branch})
+	t.leave(exit{Exit: x, cost: cost, held: t.held, depth: t.depth, stub: stub, leave: t.Here(), branch: branch})
 }
 
 func (t *translator) exitIf(when x86.Condition, index uint16) {
@@ -58,7 +63,7 @@ func (t *translator) exitIf(when x86.Condition, index uint16) {
 func (t *translator) landing() {
 	b := t.block
 	t.cache.Arena.Landing[(b.PC-bus.L2Base)/2] = uint32(t.Here())
-	usual().changeTo(t.version.held, t.Assembler)
+	usual().changeTo(t.held, t.Assembler)
 	counted := t.cache.Landing(b.PC).Events
 	t.count(t.Assembler, counted, int32(counted.Cycles()+b.Longest))
 	t.op = &b.Ops[0]
@@ -105,7 +110,7 @@ func (t *translator) indirectJump() {
 	t.Load(x86.DX, x86.Indexed(base, x86.AX, 2, landingAt))
 	t.Op(x86.Add.From().Wide(), x86.DX, field(codeAt))
 	t.setConstant(t.in.Rd, t.op.Link())
-	t.version.held.changeTo(usual(), t.Assembler)
+	t.held.changeTo(usual(), t.Assembler)
 	x := &t.block.Exits[t.op.Side]
 	t.count(t.Assembler, x.Events, int32(x.Events.Cycles()-t.block.Longest))
 	t.Op(x86.Indirect, x86.JumpTo, dx)

@@ -15,7 +15,9 @@ type exit struct {
 
 	// The rest is for linking a Direct exit. Cost is what it charges until then.
 	cost int32
-	from *version
+	// held and depth are those of the translator at the exit.
+	held  assignment
+	depth uint8
 	// stub is where it starts, and leave where it returns to Run, right behind the charge and the jump to patch.
 	stub, leave x86.Offset
 	// branch is the end of the conditional jump that leads to it, or 0 if it ends the main path.
@@ -72,14 +74,14 @@ func (e *Engine) aim(x *exit, entry x86.Offset, charge int32) {
 
 func (e *Engine) linkTo(x exit, next *block.Block) {
 	to, charge := e.version(next), x.cost+x.refund
-	direct := to != nil && to.held == x.from.held
+	direct := to != nil && to.held == x.held
 	var entry x86.Offset
 	switch {
 	case x.branch != 0:
 		e.align()
 		entry = e.hot.Here()
 		e.count(&e.hot, x.Events, charge)
-		if len(next.Ops) <= copyLength && !next.Loops && x.from.depth < copyDepth {
+		if len(next.Ops) <= copyLength && !next.Loops && x.depth < copyDepth {
 			to, direct = nil, false
 		}
 		if direct {
@@ -87,23 +89,23 @@ func (e *Engine) linkTo(x exit, next *block.Block) {
 			e.hot.Jump(x86.Always, x.leave)
 		} else {
 			e.hot.Jump(x86.Less, x.leave)
-			e.goOn(x.from, next, to)
+			e.goOn(&x, next, to)
 		}
 	case direct:
 		entry = to.body
 	default:
 		e.align()
 		entry = e.hot.Here()
-		e.goOn(x.from, next, to)
+		e.goOn(&x, next, to)
 	}
 	e.note(e.commit())
 	e.aim(&x, entry, charge)
 }
 
-// goOn emits the way from one version into the next block: to its code, or if that is nil, into a new translation.
-func (e *Engine) goOn(from *version, next *block.Block, to *version) {
+// goOn emits the way from an exit into the next block: to its code, or if that is nil, into a new translation.
+func (e *Engine) goOn(from *exit, next *block.Block, to *version) {
 	if to == nil {
-		e.translate(next, from.held, from)
+		e.translate(next, from)
 		return
 	}
 	from.held.changeTo(to.held, &e.hot)

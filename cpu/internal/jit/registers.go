@@ -27,7 +27,7 @@ func home(r isa.Reg) x86.Operand {
 // hostRegisters hold guest registers.
 var hostRegisters = [...]x86.Reg{x86.CX, x86.BX, x86.SI, x86.DI, x86.R8, x86.R9, x86.R10, x86.R11, x86.R12, x86.R13, x86.R14}
 
-// assignment says which guest register each of hostRegisters holds throughout a block.
+// assignment says which guest register each of hostRegisters holds.
 type assignment [len(hostRegisters)]isa.Reg
 
 // usual is the assignment at indirect jumps. It has the registers that
@@ -90,7 +90,7 @@ func (a assignment) suit(b *block.Block) assignment {
 
 // uses estimates what it costs a block to have each integer register in memory.
 func uses(b *block.Block) (use [numRegs]int) {
-	const integers, loopPasses = 1<<isa.F0 - 2, 4
+	const loopPasses = 4
 	weight := 1
 	if b.Loops {
 		weight = loopPasses
@@ -100,10 +100,10 @@ func uses(b *block.Block) (use [numRegs]int) {
 		if op.Kind == block.LoopBack || op.Kind == block.LoopOn {
 			use[loopCount+isa.Reg(op.Loop)] += 3 * weight
 		}
-		for set := op.Inst.Sources & integers; set != 0; set &= set - 1 {
+		for set := op.Inst.Sources & integerRegs; set != 0; set &= set - 1 {
 			use[bits.TrailingZeros64(uint64(set))] += weight
 		}
-		for set := op.Inst.Writes() & integers; set != 0; set &= set - 1 {
+		for set := op.Inst.Writes() & integerRegs; set != 0; set &= set - 1 {
 			use[bits.TrailingZeros64(uint64(set))] += 2 * weight
 		}
 	}

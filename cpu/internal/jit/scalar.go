@@ -31,6 +31,11 @@ func (t *translator) scalar() {
 	case isa.Sleu:
 		t.setIf(x86.BelowOrEqual)
 		return
+	case isa.Mac, isa.Msu:
+		t.Load(x86.AX, t.at[in.Rs1])
+		t.Op(x86.Imul, x86.AX, t.at[in.Rs2])
+		t.Op(addOrSub(in.Op == isa.Msu).To(), x86.AX, t.at[in.Rd])
+		return
 	case isa.Extract:
 		t.extract()
 	case isa.Insert, isa.BitClear, isa.BitSet:
@@ -86,12 +91,6 @@ func (t *translator) simpleScalar() {
 		t.Op(x86.Popcnt, x86.AX, a)
 	case isa.Extend:
 		t.Op(t.widening(), x86.AX, a)
-	case isa.Mac, isa.Msu:
-		t.Load(x86.AX, a)
-		if t.Op(x86.Imul, x86.AX, b); in.Op == isa.Msu {
-			t.Unary(x86.Neg, ax)
-		}
-		t.Op(x86.Add.From(), x86.AX, c)
 	default: // AddShiftReg and SubShiftReg
 		t.Load(x86.DX, b)
 		if t.Constant(ax, alu.Bit(in.Is(isa.Round))); in.Is(isa.Round) {
@@ -99,16 +98,16 @@ func (t *translator) simpleScalar() {
 			t.Shift(x86.Shr, ax, 1)
 		}
 		t.Op(x86.Add.From(), x86.AX, c)
-		t.Op(addOrSub(in.Op == isa.SubShiftReg), x86.AX, a)
+		t.Op(addOrSub(in.Op == isa.SubShiftReg).From(), x86.AX, a)
 		t.VEX(t.rightShift().ByRegister(), x86.AX, x86.DX, ax)
 	}
 }
 
-func addOrSub(subtract bool) x86.Opcode {
+func addOrSub(subtract bool) x86.Arithmetic {
 	if subtract {
-		return x86.Sub.From()
+		return x86.Sub
 	}
-	return x86.Add.From()
+	return x86.Add
 }
 
 // pick gives b if a compares so with it, else a.
@@ -200,7 +199,7 @@ func (t *translator) sumAndShift() {
 		}
 	} else {
 		t.Load(x86.AX, a)
-		t.Op(addOrSub(in.Op == isa.SubShift), x86.AX, b)
+		t.Op(addOrSub(in.Op == isa.SubShift).From(), x86.AX, b)
 	}
 	if in.Is(isa.Round) {
 		t.Imm(x86.Add, ax, 1<<in.Aux>>1)

@@ -10,19 +10,28 @@ const (
 	hostInexactBit    = 5
 )
 
-// doors are the ways into and out of code that has one assignment.
+// doors are the ways into code that has one assignment.
 type doors struct {
 	// enter takes the arena in DX and the code in AX; enterFloats also tracks the host's inexact flag.
 	enter, enterFloats x86.Offset
-	// leave takes the number of the exit in AX.
-	leave x86.Offset
 }
 
 // emitMiss emits what an empty entry of the landing table leads to, at offset 0, with the target's halfword number in AX.
 func (e *Engine) emitMiss() {
 	e.hot.Store(field(targetAt), x86.AX)
 	e.hot.Constant(ax, missedLanding)
-	e.hot.Jump(x86.Always, e.doorsOf(usual()).leave)
+	e.emitLeave(&e.hot, usual())
+}
+
+func (e *Engine) emitLeave(a *x86.Assembler, held assignment) {
+	e.leaves[held] = a.Here()
+	a.Store(field(exitAt), x86.AX)
+	a.Op(x86.MovTo.Wide(), budget, field(budgetAt))
+	a.VEX(x86.MovdquTo.Long(), events, 0, field(eventsAt))
+	for i, r := range held {
+		a.Store(home(r), hostRegisters[i])
+	}
+	a.Return()
 }
 
 func (e *Engine) doorsOf(held assignment) doors {
@@ -31,15 +40,6 @@ func (e *Engine) doorsOf(held assignment) doors {
 		return d
 	}
 	a := &e.cold
-	d.leave = a.Here()
-	a.Store(field(exitAt), x86.AX)
-	a.Op(x86.MovTo.Wide(), budget, field(budgetAt))
-	a.VEX(x86.MovdquTo.Long(), events, 0, field(eventsAt))
-	for i, r := range held {
-		a.Store(home(r), hostRegisters[i])
-	}
-	a.Return()
-
 	d.enter = a.Here()
 	a.Op(x86.Lea.Wide(), base, x86.Mem(x86.DX, bias))
 	a.Op(x86.Mov.Wide(), budget, field(budgetAt))

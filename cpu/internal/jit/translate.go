@@ -13,9 +13,14 @@ type translator struct {
 	*Engine
 	// Assembler is the section being written, the hot one unless within aside.
 	*x86.Assembler
-	block   *block.Block
-	version *version
-	at      [numRegs]x86.Operand
+	block *block.Block
+	// depth is 0 for a block's first translation; a copy has one more than the one that it is made for.
+	depth uint8
+	// held is the assignment at this point, and at has the places that follow from it.
+	held assignment
+	at   [numRegs]x86.Operand
+	// saved are held registers whose home is known to be up to date.
+	saved isa.RegSet
 	// op and in are what is being translated.
 	op       *block.Op
 	in       *isa.Inst
@@ -30,19 +35,23 @@ type translator struct {
 	loops [2]struct{ start, end, notEnd bus.Addr }
 }
 
-// translate emits a version of a block that is entered with an assignment. If
-// from is not nil, the code emitted last falls through into it.
-func (e *Engine) translate(b *block.Block, entered assignment, from *version) *version {
+// translate emits a version of a block. If from is not nil, the code emitted
+// last is that exit's, and falls through into it.
+func (e *Engine) translate(b *block.Block, from *exit) *version {
+	entered := usual()
+	if from != nil {
+		entered = from.held
+	}
 	v, first := &version{held: entered.suit(b)}, e.version(b) == nil
 	v.doors = e.doorsOf(v.held)
 	t := &translator{
-		Engine: e, Assembler: &e.hot, block: b, version: v, at: v.held.locations(),
+		Engine: e, Assembler: &e.hot, block: b, held: v.held, at: v.held.locations(),
 		accesses: analyse(b, e.cache.RAMSize), bails: make([]x86.Offset, len(b.Exits)),
 	}
 	if first {
 		e.versions[b.ID] = v
 	} else {
-		v.depth = from.depth + 1
+		t.depth = from.depth + 1
 	}
 	if from != nil {
 		entered.changeTo(v.held, t.Assembler)
@@ -53,8 +62,12 @@ func (e *Engine) translate(b *block.Block, entered assignment, from *version) *v
 		t.Pad(loopAlignment)
 	}
 	v.body = t.Here()
-	for i := 0; i < len(b.Ops); i++ {
+	for i, ends := 0, stretches(b.Ops); i < len(b.Ops); i++ {
 		t.op, t.in = &b.Ops[i], &b.Ops[i].Inst
+		if ends[i] > i && (i == 0 || b.Ops[i-1].Bail != t.op.Bail) {
+			t.relieve(b.Ops[i:ends[i]])
+		}
+		t.saved &^= t.in.Writes()
 		if i+1 < len(b.Ops) && t.fuse(&b.Ops[i+1]) {
 			i++
 		} else {
@@ -63,7 +76,7 @@ func (e *Engine) translate(b *block.Block, entered assignment, from *version) *v
 	}
 	if first && from != nil && b.Landing {
 		t.later = append(t.later, func() {
-			t.Assembler = &e.hot
+			t.Assembler, t.held, t.at = &e.hot, v.held, v.held.locations()
 			t.landing()
 			t.Jump(x86.Always, v.body)
 		})
@@ -132,10 +145,13 @@ func (t *translator) instruction(access *access) {
 // aside jumps, under a condition, to code that is emitted behind the main
 // path. That code is given the offset at which the main path goes on.
 func (t *translator) aside(when x86.Condition, section *x86.Assembler, emit func(resume x86.Offset)) {
-	from, op := t.Assembler, t.op
+	from, op, held := t.Assembler, t.op, t.held
 	jump, resume := t.Jump(when, 0), t.Here()
 	t.later = append(t.later, func() {
 		t.Assembler, t.op, t.in = section, op, &op.Inst
+		if held != t.held {
+			t.held, t.at = held, held.locations()
+		}
 		from.Bind(jump, t.Here())
 		emit(resume)
 	})

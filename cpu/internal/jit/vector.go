@@ -34,11 +34,11 @@ func (t *translator) vector() {
 	switch in.Op {
 	case isa.VDot:
 		t.dot()
-		if t.VEX(x86.MovdTo, v1, 0, ax); in.Rs3 != isa.Zero {
-			t.Op(x86.Add.From(), x86.AX, c)
+		if in.Rs3 != isa.Zero {
+			t.VEX(x86.MovdTo, v1, 0, ax)
+			t.Op(x86.Add.To(), x86.AX, c)
+			return
 		}
-		t.set(in.Rd, x86.AX)
-		return
 	case isa.VShuffle, isa.VShuffle2:
 		t.shuffle(a, c)
 	case isa.VInsert, isa.VPack, isa.VPackHigh, isa.VPackLow:
