@@ -64,7 +64,7 @@ func (h *Hart) Run(cycles bus.Cycle, steps uint64) Stop {
 	return h.stop
 }
 
-// Pause, called from a hook, makes Run return before the next step.
+// Pause makes Run return before the next step. It is for hooks to call.
 func (h *Hart) Pause() {
 	if h.stop.Reason == running {
 		h.stop.Reason = Paused

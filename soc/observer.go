@@ -41,7 +41,7 @@ func (m *Machine) Observe(o Observer) (remove func()) {
 	}
 }
 
-// Pause, called from an observer, makes Run return as Cancelled before the next step.
+// Pause makes Run return as Cancelled before the next step. It is for observers to call.
 func (m *Machine) Pause() { m.hart.Pause() }
 
 func (m *Machine) installObservers() {

@@ -41,9 +41,10 @@ func TestWatchingChangesNothing(t *testing.T) {
 			}).Reason]++
 			require.NoError(t, s.ReadMemory(0x1A10B000, make([]byte, 32)))
 			s.CSR(csr.PCCR0)
-			if stops%20 == 5 {
+			switch stops % 20 {
+			case 5:
 				snapshot = s.Snapshot()
-			} else if stops%20 == 10 {
+			case 10:
 				s.Restore(snapshot)
 			}
 		}

@@ -140,10 +140,12 @@ func (p *planner) instruction() bool {
 		return false
 	}
 	pc := p.pc
-	in, ok := &p.scratch.inst, false
-	if *in, ok = p.Cache.instruction(pc); !ok || !in.Issues() {
+	decoded, ok := p.Cache.instruction(pc)
+	if !ok || !decoded.Issues() {
 		return false
 	}
+	p.scratch.inst = decoded
+	in := &p.scratch.inst
 	ops, exits, end := len(p.ops), len(p.exits), p.end
 	p.bail = p.exit(&p.pipe, pc, Stepped)
 	op := timing.Op{Inst: in, PC: pc, Next: timing.Place{PC: pc + bus.Addr(in.Len)}}
@@ -238,7 +240,7 @@ func (p *planner) straight(op *timing.Op) (Op, bool) {
 			p.guardedEnd = 0
 		}
 		lags := storage.Slot == csr.SlotFRM || storage.Slot.IsLoop() && p.nearLoopEnd(LoopReach)
-		return Op{Storage: storage}, plain && !(lags && in.WritesCSR())
+		return Op{Storage: storage}, plain && (!lags || !in.WritesCSR())
 	case in.Class == isa.ClassLoop:
 		return Op{}, p.setUpLoop(in)
 	}

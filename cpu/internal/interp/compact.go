@@ -81,7 +81,7 @@ func (e *Engine) compact(op *block.Op) step {
 	case kind == block.LoopOn:
 		s.opcode, s.n = opLoopOn, uint8(csr.SlotLoopCount.OfLoop(op.Loop))
 	case in.Accesses():
-		if !(in.Is(isa.Indexed) && in.Is(isa.PostIncrement)) && !(in.Class == isa.ClassLoad && e.GuardLoads) {
+		if rare := in.Is(isa.Indexed) && in.Is(isa.PostIncrement) || in.Class == isa.ClassLoad && e.GuardLoads; !rare {
 			s.access(in)
 		}
 	case in.Class == isa.ClassALU || in.Class == isa.ClassMul:

@@ -156,9 +156,10 @@ func (a *Assembler) modRM(reg Reg, rm Operand) {
 	default:
 		a.Bytes(mode | field | base)
 	}
-	if mode == 0x40 {
+	switch mode {
+	case 0x40:
 		a.Bytes(byte(rm.displacement))
-	} else if mode == 0x80 {
+	case 0x80:
 		a.Word(uint32(rm.displacement))
 	}
 }
