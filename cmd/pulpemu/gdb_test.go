@@ -43,7 +43,9 @@ func batchGDB(t *testing.T, elf string, commands ...string) string {
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
 	defer cancel()
-	output, err := exec.CommandContext(ctx, testenv.Need(t, "gdb-multiarch"), args...).CombinedOutput()
+	gdb := exec.CommandContext(ctx, testenv.Need(t, "gdb-multiarch"), args...)
+	gdb.Dir = t.TempDir() // where a GDB that crashes leaves its core
+	output, err := gdb.CombinedOutput()
 	require.NoError(t, err, "%s", output)
 	return string(output)
 }

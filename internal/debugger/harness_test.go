@@ -159,6 +159,7 @@ func startGDB(t *testing.T, arguments ...string) *gdb {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	cmd := exec.CommandContext(ctx, testenv.Need(t, "gdb-multiarch"), append([]string{"-nx", "-q"}, arguments...)...)
+	cmd.Dir = t.TempDir() // where a GDB that crashes leaves its core
 	keys, err := cmd.StdinPipe()
 	require.NoError(t, err)
 	screen, err := cmd.StdoutPipe()

@@ -140,7 +140,7 @@ func (s *State) floatHazards(in *isa.Inst, c cycle) (h hazards) {
 // requests reports whether execute asks the bus for a transfer in this cycle.
 func (s *State) requests() bool {
 	wb := &s.writeBack
-	return s.execute.transfers != 0 && (wb.answerIn == 0 || wb.answerIn == 1 && !(wb.bridged && s.execute.ports[0].bank == bridge))
+	return s.execute.transfers != 0 && (wb.answerIn == 0 || wb.answerIn == 1 && (!wb.bridged || s.execute.ports[0].bank != bridge))
 }
 
 // executeReady reports whether execute can take an instruction at the end of this cycle.
