@@ -13,6 +13,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
+
+	"github.com/pulpemu/pulpemu/internal/testenv"
 )
 
 func TestAcknowledgements(t *testing.T) {
@@ -73,7 +75,7 @@ func TestMemoryStopsAtItsEdge(t *testing.T) {
 
 func TestBinaryTransfersKeepEveryByte(t *testing.T) {
 	p := connect(t)
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		data := rapid.SliceOfN(rapid.OneOf(rapid.Byte(), rapid.SampledFrom([]byte("$#}*\x03-"))), 1, 200).Draw(t, "data")
 		require.Equal(t, "OK", p.ask(fmt.Sprintf("X1000,%x:%s", len(data), escape(string(data)))))
 		require.Equal(t, hex.EncodeToString(data), p.ask(fmt.Sprintf("m1000,%x", len(data))))

@@ -80,7 +80,7 @@ func TestCorruptListsGiveOnlyRealTasks(t *testing.T) {
 	data := img.Segments[0]
 	word := rapid.Map(rapid.Uint32Range(0, data.Size/4-1), func(i uint32) bus.Addr { return data.Addr + bus.Addr(4*i) })
 	anything := rapid.Map(rapid.Uint32(), func(v uint32) bus.Addr { return bus.Addr(v) })
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		mem := slices.Clone(intact)
 		for range rapid.IntRange(1, 60).Draw(t, "faults") {
 			mem.set(word.Draw(t, "at"), rapid.OneOf(word, anything).Draw(t, "value"))

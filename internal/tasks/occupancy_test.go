@@ -7,10 +7,11 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/testenv"
 )
 
 func TestOccupancyEqualsACountOfSingleCycles(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		var parts [2]occupancy
 		var marked []bus.Cycle
 		var now bus.Cycle

@@ -109,7 +109,9 @@ func escapeLength(text []byte) int {
 			return end + 2
 		}
 	case '(', ')':
-		return min(3, len(text))
+		if len(text) > 2 && strings.IndexByte("AB012", text[2]) >= 0 {
+			return 3
+		}
 	case '\\', '=', '>', '7', '8':
 		return 2
 	}

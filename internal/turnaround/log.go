@@ -28,6 +28,8 @@ type Log struct {
 	feeds, returns int
 	lastText       int // the number of the last line that was not empty
 	guessed        bool
+	// noisy says that noise has come since the last result. It may hold line ends of its own.
+	noisy bool
 
 	notes     []string
 	moreNotes int
@@ -105,12 +107,15 @@ func (l *Log) endLine() {
 	line := l.line
 	l.line = l.line[:0]
 	if len(bytes.Trim(line, "\x00")) == 0 {
+		l.noisy = l.noisy || len(line) > 0
 		return
 	}
 	number := l.lineNumber()
 	l.lastText = number
 	text, guessed := clean(line)
 	r, err := l.syntax.parse(text)
+	r.afterNoise = r.afterNoise || l.noisy
+	l.noisy = !r.timed && (l.noisy || strings.Contains(text, noise))
 	if passedOver, ok := errors.AsType[doubt](err); ok {
 		// Chatter is full of words such as "branch": only a task's counters matter.
 		if r.name == "" || l.repeats.knows(r.name) {

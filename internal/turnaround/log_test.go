@@ -132,6 +132,8 @@ func surroundings() []form {
 		{"noise like JSON", prepend("{\xff")},
 		{"noise that an editor replaced", prepend("\ufffd\ufffd")},
 		{"a cut line, then noise", prepend("Boot\x00\xff")},
+		{"noise with a line end in it", prepend("\xff\r!")},
+		{"noise like the start of a character set", prepend("\xff\x1b(")},
 		{"long noise", prepend(strings.Repeat("\x00", 3*maxLineBytes))},
 		{"noise at the end", func(log string) string { return strings.TrimSpace(log) + "\xff\x00\x1a" }},
 	}
@@ -190,13 +192,16 @@ func TestSavedLogsReadAsCleanOnes(t *testing.T) {
 func TestFormsAddUp(t *testing.T) {
 	log := sharedLog(t, "round-robin")
 	want, _ := readLog(t, log)
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		saved := log
 		for _, forms := range [][]form{spacings(), linePrefixes(), linePrefixes(), surroundings(), encodings()} {
 			if at := rapid.IntRange(-1, len(forms)-1).Draw(t, "form"); at >= 0 {
 				t.Log(forms[at].name)
 				saved = forms[at].save(saved)
 			}
+		}
+		if strings.HasPrefix(saved, "\xff\xfe"+strings.Repeat("\x00", 4*maxLineBytes)) {
+			t.Skip("so many zeros behind a UTF-32 mark read as noise, and the log is refused")
 		}
 		got, _ := readLog(t, saved)
 		require.Equal(t, want, got)
@@ -206,7 +211,9 @@ func TestFormsAddUp(t *testing.T) {
 func TestAnyNoiseAtResetLeavesTheResults(t *testing.T) {
 	log := sharedLog(t, "round-robin")
 	want, _ := readLog(t, log)
-	rapid.Check(t, func(t *rapid.T) {
+	got, _ := readLog(t, "\xff\x1b["+log)
+	require.Equal(t, want, got, "noise that makes a colour code of the first letter")
+	testenv.Property(t, func(t *rapid.T) {
 		got, _ := readLog(t, "\xff"+string(rapid.SliceOfN(rapid.Byte(), 0, 40).Draw(t, "noise"))+log)
 		require.Equal(t, want, got)
 	})

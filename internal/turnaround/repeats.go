@@ -101,12 +101,18 @@ func (f *repeatFinder) endingOf(key string) *loggedTask {
 	return nil
 }
 
+// garbles reports whether noise can make a name of the one on a counter line. It adds
+// to the front and, if it ends like the start of a colour code, takes the first letter.
+func garbles(noisy, clean string) bool {
+	const telling = 4
+	return strings.HasSuffix(noisy, clean) || len(clean) > telling && strings.HasSuffix(noisy, clean[1:])
+}
+
 // addCounters gives counters to the time before them or, failing that, after.
 func (f *repeatFinder) addCounters(key string, r *record, line int) {
 	task := f.byKey[key]
 	if task == nil && len(f.current) > 0 {
-		// The counter line shows how much of the name before it was noise.
-		if last := f.current[len(f.current)-1]; last.afterNoise && strings.HasSuffix(Key(last.name), key) {
+		if last := f.current[len(f.current)-1]; last.afterNoise && garbles(Key(last.name), key) {
 			delete(f.byKey, Key(last.name))
 			task, f.byKey[key] = last, last
 			last.name, last.afterNoise = r.name, false

@@ -11,6 +11,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
+
+	"github.com/pulpemu/pulpemu/internal/testenv"
 )
 
 func TestIdenticalRepeats(t *testing.T) {
@@ -40,7 +42,7 @@ func spreadBySorting(values []Ticks) Spread {
 }
 
 func TestMediansAgreeWithSorting(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		var log strings.Builder
 		var totals []Ticks
 		times := map[string][]Ticks{}
