@@ -61,6 +61,9 @@ func New(image *loader.Image, config Config) (*Machine, error) {
 	}
 	m.board = design.newBoard(periph.Config{RAM: m.hart.RAM(), Stdout: config.Stdout, UART: config.UART, Warn: m.warn})
 	m.hart.Connect(m.board, host{m})
+	if design.unwritten != 0 { // fresh pages are zero, and cost nothing until they are touched
+		m.hart.Fill(design.unwritten)
+	}
 	m.boot()
 	if config.Zfinx && image.ISA.HardFloatABI {
 		m.notify("warning: the image passes floats in the F registers, but with Zfinx there are none")
@@ -102,7 +105,6 @@ func (m *Machine) startEngine() error {
 }
 
 func (m *Machine) boot() {
-	m.hart.Fill(m.design.unwritten)
 	for _, s := range m.image.Segments {
 		addr := m.hart.Unalias(s.Addr)
 		m.hart.RAM().Write(addr, s.Data)
@@ -114,6 +116,7 @@ func (m *Machine) boot() {
 // Reset starts the machine afresh from its image. Breakpoints, watchpoints, observers and attached devices stay.
 func (m *Machine) Reset() {
 	m.board.Reset()
+	m.hart.Fill(m.design.unwritten)
 	m.boot()
 }
 

@@ -55,7 +55,7 @@ func (in *Inst) FloatReads() RegSet {
 	return in.Reads
 }
 
-const cacheBits = 12
+const cacheBits = 10
 
 // Decoder remembers decoded instructions by their encoding, so that nothing
 // needs to tell it when code is rewritten.

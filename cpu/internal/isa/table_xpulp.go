@@ -77,9 +77,11 @@ func shiftedRows() (rows []row) {
 
 func vector(f6 uint32) encoding { return opcode(opVector).bits(31, 26, f6) }
 
-func vectorRows() (rows []row) {
+func vectorRows() []row {
+	lanes := laneRows()
+	rows := make([]row, 0, 3*len(lanes)) // growing it would show in the start-up time
 	for b12, width := range []string{".h", ".b"} {
-		for _, r := range append(laneRows(), permuteRows(b12 == 1)...) {
+		for _, r := range append(lanes, permuteRows(b12 == 1)...) {
 			r.name += width
 			r.encoding = r.bits(12, 12, uint32(b12))
 			rows = append(rows, r.sized(uint8(2-b12)))
