@@ -1,5 +1,5 @@
 // Package bus holds what the core and the devices share: addresses, time, RAM
-// and the contract between them.
+// and the map of a user's own devices.
 package bus
 
 import (
@@ -17,69 +17,3 @@ type Cycle uint64
 
 // Never is later than any cycle of a run, and still leaves room to add to it.
 const Never Cycle = math.MaxUint64 / 4
-
-// Line is the number of an interrupt line, 0 to 31.
-type Line uint8
-
-// Access is one load or store, of 1 to 4 bytes within one word.
-type Access struct {
-	Addr  Addr
-	Size  uint8
-	Write bool
-	// Value is the whole source register of a store; its low byte goes to Addr.
-	Value uint32
-	// At is the cycle in which the bus grants the access.
-	At Cycle
-	// PC is the address of the instruction, for messages.
-	PC Addr
-}
-
-// Reply is the outcome of an Access.
-type Reply struct {
-	// Value is what a load read, with the byte at Addr lowest.
-	Value uint32
-	// Wait is how many cycles later than L2 the target answers.
-	Wait Cycle
-	// Frozen is further time that passes uncounted, with the core's clock held.
-	Frozen Cycle
-	// Exit says that the firmware has ended, with Value as its status.
-	Exit bool
-	// Err ends the run in front of the instruction: the access never completes.
-	Err error
-}
-
-// Request is what the interrupt controller shows the core in one cycle.
-type Request struct {
-	// Raised says that a line is pending and unmasked; Line is the one that wins.
-	Raised bool
-	Line   Line
-	// Since is the cycle from which Raised has held.
-	Since Cycle
-	// Until is the first later cycle in which, with no further access, the
-	// request may change or a device may touch RAM. It is Never if none will.
-	Until Cycle
-}
-
-// Platform is everything outside the core and L2, as the core sees it.
-//
-// The core polls only when it has to, and its engines poll at different
-// moments, so an extra Poll must never change what happens.
-type Platform interface {
-	// Access performs a load or store that misses RAM and its alias. It voids
-	// the last Request.
-	Access(a Access) Reply
-	// Steady follows a load. It gives the first cycle in which the request may
-	// change, or the same load may read something else or have an effect.
-	Steady(addr Addr) Cycle
-	// Fetch reads the halfword of code at an address outside RAM.
-	Fetch(addr Addr) (uint16, error)
-	// Poll runs the devices up to a cycle and gives the request in that cycle.
-	// The cycle may lie shortly before the answer to the last Access.
-	// An error ends the run.
-	Poll(at Cycle) (Request, error)
-	// Acknowledge tells that the core takes the line. It voids the last Request.
-	Acknowledge(line Line, at Cycle)
-	// Sleep is Poll for a core in wfi, which makes no access: the error says so when
-	// nothing can ever wake it.
-	Sleep(at Cycle) (Request, error)
-}

@@ -12,6 +12,7 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/jit"
 	"github.com/pulpemu/pulpemu/cpu/internal/timing"
 	"github.com/pulpemu/pulpemu/csr"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 // Config describes a core.
@@ -51,7 +52,7 @@ type Hart struct {
 	arena    *arena.Arena
 	ram      *bus.RAM
 	config   Config
-	platform bus.Platform
+	platform platform.Platform
 	host     Host
 
 	model   timing.Model
@@ -78,7 +79,7 @@ type state struct {
 	// uncounted is the number of steps less the INSTR events.
 	uncounted uint64
 
-	request bus.Request
+	request platform.Request
 	// fresh says that a device has raised the line since the last instruction.
 	fresh      bool
 	lastAccess bus.Cycle
@@ -125,7 +126,7 @@ func New(config Config) *Hart {
 }
 
 // Connect gives the core its surroundings.
-func (h *Hart) Connect(platform bus.Platform, host Host) { h.platform, h.host = platform, host }
+func (h *Hart) Connect(devices platform.Platform, host Host) { h.platform, h.host = devices, host }
 
 // Translate makes the core run blocks as host code from now on, or says why it cannot.
 func (h *Hart) Translate() (err error) {

@@ -6,6 +6,7 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/timing"
 	"github.com/pulpemu/pulpemu/csr"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 const (
@@ -19,7 +20,7 @@ const (
 
 func (h *Hart) poll(at bus.Cycle) { h.accept(h.platform.Poll(at)) }
 
-func (h *Hart) accept(request bus.Request, err error) {
+func (h *Hart) accept(request platform.Request, err error) {
 	if err != nil {
 		h.fail(err)
 		h.request.Until = 0
@@ -64,7 +65,7 @@ func (h *Hart) interrupt() bool {
 		at += acknowledgeDelay
 	}
 	h.platform.Acknowledge(line, at)
-	h.request, h.arena.Raised = bus.Request{}, 0
+	h.request, h.arena.Raised = platform.Request{}, 0
 	cause, from := csr.Interrupt|csr.Cause(line), h.pc
 	h.enter(cause)
 	h.model.Interrupt(&h.pipe, op)

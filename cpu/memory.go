@@ -7,6 +7,7 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/timing"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 // Unalias gives the address in L2 for one in its alias, and any other unchanged.
@@ -88,7 +89,7 @@ func (h *Hart) transfer(addr bus.Addr, size uint8, data uint32) (value uint32, o
 		}
 	} else {
 		grant := h.model.Grant(&h.pipe, op)
-		reply := h.platform.Access(bus.Access{Addr: addr, Size: size, Write: store, Value: data, At: grant, PC: h.pc})
+		reply := h.platform.Access(platform.Access{Addr: addr, Size: size, Write: store, Value: data, At: grant, PC: h.pc})
 		h.request.Until, h.lastAccess, h.probe = 0, grant, spinProbe{}
 		if reply.Err != nil {
 			h.fail(reply.Err)

@@ -11,6 +11,7 @@ import (
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/csr"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 // The registers of a polling program.
@@ -27,11 +28,11 @@ const (
 
 // countingPlatform counts the accesses that are really made.
 type countingPlatform struct {
-	bus.Platform
+	platform.Platform
 	accesses int
 }
 
-func (p *countingPlatform) Access(a bus.Access) bus.Reply {
+func (p *countingPlatform) Access(a platform.Access) platform.Reply {
 	p.accesses++
 	return p.Platform.Access(a)
 }

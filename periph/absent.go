@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 // mostFutileReads is how often firmware may read what cannot change before
@@ -72,14 +73,14 @@ func (d *absentDevices) read(p place) uint32 {
 	return 0
 }
 
-func (b *Board) warnAbsent(a *bus.Access, d absentDevice) {
+func (b *Board) warnAbsent(a *platform.Access, d absentDevice) {
 	if b.warnings.absent>>d&1 == 0 {
 		b.warnings.absent |= 1 << d
 		b.warn(a.PC, fmt.Sprintf("%s reaches %s, which is not modelled: it will never do anything", describe(a), d))
 	}
 }
 
-func (b *Board) writeAbsent(a *bus.Access, p place, word uint32) {
+func (b *Board) writeAbsent(a *platform.Access, p place, word uint32) {
 	d := &b.absent
 	if register := d.register(p); register != nil {
 		*register = word
@@ -88,7 +89,7 @@ func (b *Board) writeAbsent(a *bus.Access, p place, word uint32) {
 	b.warnAbsent(a, d.last)
 }
 
-func (b *Board) loadedAbsent(a *bus.Access, p place) error {
+func (b *Board) loadedAbsent(a *platform.Access, p place) error {
 	b.warnAbsent(a, absentAt(p))
 	if b.absent.futileReads++; b.absent.futileReads < mostFutileReads {
 		return nil

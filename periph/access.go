@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 // target is what answers at an address.
@@ -47,8 +48,8 @@ type place struct {
 	offset uint32
 }
 
-// Access implements bus.Platform.
-func (b *Board) Access(a bus.Access) (reply bus.Reply) {
+// Access implements platform.Platform.
+func (b *Board) Access(a platform.Access) (reply platform.Reply) {
 	// Polling loops come here all the time, and copying a or reply would cost
 	// more than the access. Hence the pointers, and direct calls to keep them off the heap.
 	reply.Wait = b.rules.deviceWait
@@ -62,7 +63,7 @@ func (b *Board) Access(a bus.Access) (reply bus.Reply) {
 	return reply
 }
 
-// Fetch implements bus.Platform.
+// Fetch implements platform.Platform.
 func (b *Board) Fetch(addr bus.Addr) (uint16, error) { return b.rules.fetch(addr) }
 
 func cannotFetch(addr bus.Addr, t target) error {
@@ -117,7 +118,7 @@ func (b *Board) read(p place) (uint32, bool) {
 	return 0, true
 }
 
-func (b *Board) load(a *bus.Access, p place, reply *bus.Reply) {
+func (b *Board) load(a *platform.Access, p place, reply *platform.Reply) {
 	p.offset &^= 3
 	word, ok := b.read(p)
 	if !ok && b.rules.refuses {
@@ -140,7 +141,7 @@ func (b *Board) load(a *bus.Access, p place, reply *bus.Reply) {
 	}
 }
 
-func (b *Board) store(a *bus.Access, p place, word uint32, reply *bus.Reply) {
+func (b *Board) store(a *platform.Access, p place, word uint32, reply *platform.Reply) {
 	p.offset &^= 3
 	ok := true
 	switch p.target {
@@ -174,11 +175,11 @@ func (b *Board) store(a *bus.Access, p place, word uint32, reply *bus.Reply) {
 	b.settle()
 }
 
-func refusal(a *bus.Access, p place) error {
+func refusal(a *platform.Access, p place) error {
 	return fmt.Errorf("%s is refused by %v: GVSoC would stall for good", describe(a), p.target)
 }
 
-func describe(a *bus.Access) string {
+func describe(a *platform.Access) string {
 	if a.Write {
 		return fmt.Sprintf("a %d-byte store to %v", a.Size, a.Addr)
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 func TestUnmappedAccessWarnsOncePerPCUpToACap(t *testing.T) {
@@ -46,7 +47,7 @@ func TestAccessesThatWouldHang(t *testing.T) {
 	} {
 		r := newRig(t, c.model)
 		r.set(udmaBase, 1)
-		assert.ErrorContains(t, r.try(bus.Access{Addr: c.addr, Size: c.size}).Err, c.want)
+		assert.ErrorContains(t, r.try(platform.Access{Addr: c.addr, Size: c.size}).Err, c.want)
 	}
 }
 
@@ -73,7 +74,7 @@ func TestWaitingOnAnAbsentDeviceNamesIt(t *testing.T) {
 
 			var err error
 			for i := 0; i < mostFutileReads && err == nil; i++ {
-				err = r.try(bus.Access{Addr: polled, Size: 4}).Err
+				err = r.try(platform.Access{Addr: polled, Size: 4}).Err
 			}
 			assert.ErrorContains(t, err, "SPI, which is not modelled")
 		}
@@ -136,7 +137,7 @@ func TestAttach(t *testing.T) {
 		r.set(spiBase+8, 0x100)
 		assert.EqualValues(t, 0x108, r.get(spiBase))
 		assert.Empty(t, r.said)
-		assert.ErrorContains(t, r.try(bus.Access{Addr: spiBase, Size: 4, Write: true}).Err, "zero is not allowed")
+		assert.ErrorContains(t, r.try(platform.Access{Addr: spiBase, Size: 4, Write: true}).Err, "zero is not allowed")
 
 		for base, want := range map[bus.Addr]string{
 			spiBase + 4: "overlaps the one at", eventsBase + 8: "overlaps the event generator", bus.L2Base - 4: "overlaps L2",

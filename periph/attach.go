@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 // Attach adds a device where there is no memory and no modelled device. It may
@@ -24,7 +25,7 @@ func (b *Board) Attach(base bus.Addr, size uint32, d bus.Device) error {
 	return b.attached.Attach(base, size, d)
 }
 
-func accessAttached(a *bus.Access, device bus.Device, offset uint32, reply *bus.Reply) {
+func accessAttached(a *platform.Access, device bus.Device, offset uint32, reply *platform.Reply) {
 	var err error
 	if a.Write {
 		err = device.Write(offset, a.Size, lowBytes(a.Value, a.Size), a.At)

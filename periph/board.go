@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 // Config connects a Board to L2 and to the host.
@@ -24,7 +25,7 @@ type Config struct {
 	Warn func(pc bus.Addr, text string)
 }
 
-// Board is the bus.Platform of one Machine.
+// Board is the platform.Platform of one Machine.
 type Board struct {
 	State
 	atReset State
@@ -84,8 +85,8 @@ func (b *Board) powerOn() *Board {
 	return b
 }
 
-// Poll implements bus.Platform.
-func (b *Board) Poll(at bus.Cycle) (request bus.Request, err error) {
+// Poll implements platform.Platform.
+func (b *Board) Poll(at bus.Cycle) (request platform.Request, err error) {
 	at += b.rules.pollLead
 	b.advance(at)
 	shown, until := b.lines.shownAt(at, b.due)
@@ -93,7 +94,7 @@ func (b *Board) Poll(at bus.Cycle) (request bus.Request, err error) {
 		until -= b.rules.pollLead
 	}
 	if shown.active != 0 {
-		request.Raised, request.Line, request.Since = true, bus.Line(bits.Len32(shown.active)-1), shown.since
+		request.Raised, request.Line, request.Since = true, platform.Line(bits.Len32(shown.active)-1), shown.since
 	}
 	request.Until = until
 	if b.failure != nil {
@@ -102,8 +103,8 @@ func (b *Board) Poll(at bus.Cycle) (request bus.Request, err error) {
 	return request, b.output.err
 }
 
-// Acknowledge implements bus.Platform.
-func (b *Board) Acknowledge(line bus.Line, at bus.Cycle) {
+// Acknowledge implements platform.Platform.
+func (b *Board) Acknowledge(line platform.Line, at bus.Cycle) {
 	b.advance(at + b.rules.writeDelay)
 	b.catchUpLines()
 	b.acknowledge(line)
@@ -111,8 +112,8 @@ func (b *Board) Acknowledge(line bus.Line, at bus.Cycle) {
 	b.lines.forgetPast()
 }
 
-// Sleep implements bus.Platform.
-func (b *Board) Sleep(at bus.Cycle) (bus.Request, error) {
+// Sleep implements platform.Platform.
+func (b *Board) Sleep(at bus.Cycle) (platform.Request, error) {
 	b.input.awaited = b.uart.due != bus.Never && b.uart.tx.due() == neverTick && b.dueBesidesUART() == bus.Never
 	request, err := b.Poll(at)
 	b.input.awaited = false

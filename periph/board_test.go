@@ -11,12 +11,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 func oneOf[T any](random *rand.Rand, choices ...T) T { return choices[random.IntN(len(choices))] }
 
 // plausibleAccess keeps to values that make the devices work, and work together.
-func plausibleAccess(random *rand.Rand) bus.Access {
+func plausibleAccess(random *rand.Rand) platform.Access {
 	half := bus.Addr(4 * random.IntN(2))
 	direction := bus.Addr(channelBlock * random.IntN(2))
 	lines := random.Uint32() & (3<<lineTimerLow | 1<<lineGPIO | 1<<lineEvents | 1<<lineOverflow | random.Uint32()&(1<<lineReference))
@@ -49,7 +50,7 @@ func plausibleAccess(random *rand.Rand) bus.Access {
 	if random.IntN(100) == 0 {
 		s = store{fllBase + 4 + 4*half, oneOf[uint32](random, 0xC54C05F5, 0xC8000BB8, 0x0D900000, 0x84000300)}
 	}
-	return bus.Access{Addr: s.addr, Size: 4, Write: random.IntN(3) > 0, Value: s.value}
+	return platform.Access{Addr: s.addr, Size: 4, Write: random.IntN(3) > 0, Value: s.value}
 }
 
 // act does one random thing, and describes all that the guest could see of it.
@@ -164,7 +165,7 @@ func TestWildAccessesNeitherPanicNorHang(t *testing.T) {
 		for seed := range uint64(20) {
 			r, random := newBusyRig(t, m), rand.New(rand.NewPCG(seed, 4))
 			for range 1000 {
-				a := bus.Access{
+				a := platform.Access{
 					Addr:  oneOf(random, bases...) + bus.Addr(random.IntN(oneOf(random, 0x10, 0x40, 0x40, 0x100, 0x1000))),
 					Write: random.IntN(4) > 0,
 					Value: oneOf(random, 0, ^uint32(0), random.Uint32(), random.Uint32(), random.Uint32N(256), 1<<random.IntN(32)),
@@ -193,8 +194,8 @@ func TestPollJustBeforeTheAnswerSeesTheOldRequest(t *testing.T) {
 	r.set(controllerBase+controllerMask, 8)
 	answer := r.cycle + 2
 	r.set(controllerBase+controllerPending+setBits, 8)
-	assert.Equal(t, bus.Request{Until: answer + 1}, r.Poll(answer).Request)
-	assert.Equal(t, bus.Request{Raised: true, Line: 3, Since: answer + 1, Until: bus.Never}, r.Poll(answer+1).Request)
+	assert.Equal(t, platform.Request{Until: answer + 1}, r.Poll(answer).Request)
+	assert.Equal(t, platform.Request{Raised: true, Line: 3, Since: answer + 1, Until: bus.Never}, r.Poll(answer+1).Request)
 }
 
 // tickOnce is the board's part in one FreeRTOS tick.
@@ -235,7 +236,7 @@ func BenchmarkPolledRegister(b *testing.B) {
 	r := newRig(b, NewRTL)
 	r.openUART(433, eightBitsBothWays)
 	for b.Loop() {
-		r.Access(bus.Access{Addr: uartBase + uartStatus, Size: 4, At: r.cycle})
+		r.Access(platform.Access{Addr: uartBase + uartStatus, Size: 4, At: r.cycle})
 		r.cycle += 6
 		r.Poll(r.cycle)
 	}
@@ -248,7 +249,7 @@ func TestSteadyLoadsRepeat(t *testing.T) {
 			r, random := newBusyRig(t, m), rand.New(rand.NewPCG(seed, 8))
 			for range 400 {
 				r.act(random, func(bus.Cycle) {})
-				load := bus.Access{Addr: plausibleAccess(random).Addr, Size: 4}
+				load := platform.Access{Addr: plausibleAccess(random).Addr, Size: 4}
 				first := r.try(load)
 				// The last grant whose answer comes before the promise runs out.
 				if last := earlier(min(r.Steady(load.Addr), r.cycle+5000), 3); first.Err == nil && last >= r.cycle {

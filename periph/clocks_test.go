@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 func TestCourseAgreesWithSteppingTheFLL(t *testing.T) {
@@ -41,7 +42,7 @@ func TestGVSoCClockStopsWhileLockingAndSettlesAt50MHz(t *testing.T) {
 
 func TestFLLThatNeverLocksEndsTheRun(t *testing.T) {
 	r := newRig(t, NewGVSoC)
-	reply := r.try(bus.Access{Addr: fllBase + 4, Size: 4, Write: true, Value: fllClosedLoop | fllGated | 60000})
+	reply := r.try(platform.Access{Addr: fllBase + 4, Size: 4, Write: true, Value: fllClosedLoop | fllGated | 60000})
 	assert.ErrorIs(t, reply.Err, errClockStopped)
 }
 
@@ -59,7 +60,7 @@ func TestIdealFLL(t *testing.T) {
 	assert.EqualValues(t, 3000, r.get(fllBase))
 	assert.InDelta(t, first, r.TimeAt(r.Poll(r.cycle).Until), 100, "the reference clock keeps its phase")
 
-	reply := r.try(bus.Access{Addr: fllBase + 4, Size: 4, Write: true, Value: fllClosedLoop})
+	reply := r.try(platform.Access{Addr: fllBase + 4, Size: 4, Write: true, Value: fllClosedLoop})
 	assert.ErrorContains(t, reply.Err, "sets an FLL to 0 Hz")
 }
 

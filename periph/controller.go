@@ -2,16 +2,17 @@ package periph
 
 import (
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 // The interrupt lines that devices drive.
 const (
-	lineTimerLow  bus.Line = 10
-	lineTimerHigh bus.Line = 11
-	lineReference bus.Line = 14
-	lineGPIO      bus.Line = 15
-	lineEvents    bus.Line = 26
-	lineOverflow  bus.Line = 29
+	lineTimerLow  platform.Line = 10
+	lineTimerHigh platform.Line = 11
+	lineReference platform.Line = 14
+	lineGPIO      platform.Line = 15
+	lineEvents    platform.Line = 26
+	lineOverflow  platform.Line = 29
 )
 
 // Registers of the interrupt controller. The first three each have a set
@@ -46,9 +47,9 @@ type shownRequest struct {
 	active      uint32
 }
 
-func (c *controller) raise(line bus.Line)          { c.pending |= 1 << line }
-func (c *controller) isPending(line bus.Line) bool { return c.pending>>line&1 != 0 }
-func (c *controller) active() uint32               { return c.pending & c.mask }
+func (c *controller) raise(line platform.Line)          { c.pending |= 1 << line }
+func (c *controller) isPending(line platform.Line) bool { return c.pending>>line&1 != 0 }
+func (c *controller) active() uint32                    { return c.pending & c.mask }
 
 func (c *controller) past(age uint8) *shownRequest {
 	return &c.shown[(c.newest-age)%uint8(len(c.shown))]
@@ -80,7 +81,7 @@ func (c *controller) shownAt(at, until bus.Cycle) (*shownRequest, bus.Cycle) {
 	return shown, until
 }
 
-func (b *Board) acknowledge(line bus.Line) {
+func (b *Board) acknowledge(line platform.Line) {
 	fromEvents := b.rules.arbitrated && (line == lineEvents || line == lineOverflow)
 	if fromEvents {
 		b.skipUnseenEdges()

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 // deadlock explains a core that waits when nothing more will happen.
@@ -39,7 +40,7 @@ func (b *Board) deadlock(what string) error {
 func (b *Board) maskedLines() (causes []string) {
 	pending, coming := b.lines.pending&^(1<<lineReference), uint32(0)
 	for i, c := range b.timer.half {
-		if line := uint32(1) << (lineTimerLow + bus.Line(i)); c.fires <= b.now {
+		if line := uint32(1) << (lineTimerLow + platform.Line(i)); c.fires <= b.now {
 			pending |= line
 		} else if c.fires != bus.Never {
 			coming |= line
@@ -58,7 +59,7 @@ func listLines(set uint32) string {
 	const mostListed = 4
 	var names []string
 	for ; set != 0 && len(names) < mostListed; set &= set - 1 {
-		names = append(names, lineName(bus.Line(bits.TrailingZeros32(set))))
+		names = append(names, lineName(platform.Line(bits.TrailingZeros32(set))))
 	}
 	if set != 0 {
 		names = append(names, fmt.Sprintf("%d more", bits.OnesCount32(set)))
@@ -66,8 +67,8 @@ func listLines(set uint32) string {
 	return strings.Join(names, ", ")
 }
 
-func lineName(line bus.Line) string {
-	source := map[bus.Line]string{
+func lineName(line platform.Line) string {
+	source := map[platform.Line]string{
 		lineTimerLow: " (timer)", lineTimerHigh: " (high timer)", lineReference: " (reference clock)",
 		lineGPIO: " (GPIO)", lineEvents: " (SoC events)", lineOverflow: " (event overflow)",
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 // NewGVSoC builds the platform of GVSoC's pulp chip. Access.At is the first
@@ -82,7 +83,7 @@ func decodeGVSoC(addr bus.Addr) place {
 	return place{target: unmapped}
 }
 
-func (b *Board) accessGVSoC(a *bus.Access, reply *bus.Reply) {
+func (b *Board) accessGVSoC(a *platform.Access, reply *platform.Reply) {
 	p := decodeGVSoC(a.Addr)
 	switch p.target {
 	case unmapped, hole:

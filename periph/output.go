@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 const outputBuffer = 32 << 10
@@ -30,7 +31,7 @@ type output struct {
 	err     error
 }
 
-func (b *Board) accessStdout(a *bus.Access) {
+func (b *Board) accessStdout(a *platform.Access) {
 	if a.Write {
 		b.advance(a.At)
 		b.emit(toStdout, byte(a.Value))

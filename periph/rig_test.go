@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 const (
@@ -84,7 +85,7 @@ func newRig(t testing.TB, m model) *rig {
 	return r
 }
 
-func (r *rig) try(a bus.Access) bus.Reply {
+func (r *rig) try(a platform.Access) platform.Reply {
 	a.At, a.PC = r.cycle, r.pc
 	reply := r.Access(a)
 	r.cycle += 2 + reply.Wait + reply.Frozen
@@ -92,13 +93,13 @@ func (r *rig) try(a bus.Access) bus.Reply {
 }
 
 func (r *rig) get(addr bus.Addr) uint32 {
-	reply := r.try(bus.Access{Addr: addr, Size: 4})
+	reply := r.try(platform.Access{Addr: addr, Size: 4})
 	require.NoError(r.t, reply.Err)
 	return reply.Value
 }
 
 func (r *rig) set(addr bus.Addr, value uint32) {
-	require.NoError(r.t, r.try(bus.Access{Addr: addr, Size: 4, Write: true, Value: value}).Err)
+	require.NoError(r.t, r.try(platform.Access{Addr: addr, Size: 4, Write: true, Value: value}).Err)
 }
 
 // sleep is wfi.
@@ -116,11 +117,11 @@ func (r *rig) sleep() polled {
 // poll gives the request that an instruction in the present cycle would meet.
 // polled is what Poll or Sleep returns, as one value.
 type polled struct {
-	bus.Request
+	platform.Request
 	Err error
 }
 
-func joined(request bus.Request, err error) polled { return polled{request, err} }
+func joined(request platform.Request, err error) polled { return polled{request, err} }
 
 func (r *rig) Poll(at bus.Cycle) polled  { return joined(r.Board.Poll(at)) }
 func (r *rig) Sleep(at bus.Cycle) polled { return joined(r.Board.Sleep(at)) }

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 // NewRTL builds PULPissimo as its RTL has it. Access.At is the cycle of the
@@ -88,7 +89,7 @@ func decodeRTL(addr bus.Addr) place {
 	return place{target: unmapped}
 }
 
-func (b *Board) accessRTL(a *bus.Access, reply *bus.Reply) {
+func (b *Board) accessRTL(a *platform.Access, reply *platform.Reply) {
 	p, lane := decodeRTL(a.Addr), 8*(uint32(a.Addr)%4)
 	switch p.target {
 	case hole:
@@ -117,7 +118,7 @@ func (b *Board) accessRTL(a *bus.Access, reply *bus.Reply) {
 	}
 }
 
-func (b *Board) accessRegisterRTL(a *bus.Access, p place, reply *bus.Reply) {
+func (b *Board) accessRegisterRTL(a *platform.Access, p place, reply *platform.Reply) {
 	answer := a.At + 1 + reply.Wait
 	if !a.Write {
 		b.advance(answer)

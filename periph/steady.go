@@ -1,8 +1,11 @@
 package periph
 
-import "github.com/pulpemu/pulpemu/bus"
+import (
+	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
+)
 
-// Steady implements bus.Platform.
+// Steady implements platform.Platform.
 func (b *Board) Steady(addr bus.Addr) bus.Cycle {
 	if device, _ := b.attached.Find(addr); device != nil {
 		return 0
@@ -45,7 +48,7 @@ func (b *Board) uartSteady(offset uint32) bus.Cycle {
 func (b *Board) linesSteady() bus.Cycle {
 	until := b.lines.edgeAt
 	for i := range b.timer.half {
-		if !b.lines.isPending(lineTimerLow + bus.Line(i)) {
+		if !b.lines.isPending(lineTimerLow + platform.Line(i)) {
 			until = min(until, b.timer.half[i].fires)
 		}
 	}

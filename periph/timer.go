@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 // Timer registers; those of the high half are 4 further on.
@@ -170,7 +171,7 @@ func (b *Board) runCounter(i int) {
 		matched = b.countToInstant(i)
 	}
 	if matched && c.config&timerInterrupt != 0 {
-		b.lines.raise(lineTimerLow + bus.Line(i))
+		b.lines.raise(lineTimerLow + platform.Line(i))
 	}
 	if c.fires <= b.now {
 		b.scheduleCounter(i)
@@ -417,7 +418,7 @@ func (b *Board) restartTimer() {
 		if !b.rules.levelMatch && c.config&timerOn != 0 && count == compare && (i == 0 || !b.timer.wide()) {
 			b.timer.matchInstant(i)
 			if c.config&timerInterrupt != 0 {
-				b.lines.raise(lineTimerLow + bus.Line(i))
+				b.lines.raise(lineTimerLow + platform.Line(i))
 			}
 		}
 		c.seen = b.pulsesBy(b.sourceOf(c), b.now)

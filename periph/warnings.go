@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 // mostUnmappedWarnings keeps a wild program from burying its own output.
@@ -25,7 +26,7 @@ func (b *Board) warn(pc bus.Addr, text string) {
 	}
 }
 
-func (b *Board) warnUnmapped(a *bus.Access) {
+func (b *Board) warnUnmapped(a *platform.Access) {
 	w := &b.warnings
 	if len(w.unmapped) > mostUnmappedWarnings {
 		return
@@ -47,7 +48,7 @@ func (b *Board) warnUnmapped(a *bus.Access) {
 }
 
 // warnIfTransferIsLost explains the two ways in which a UART transfer goes wrong without a sign.
-func (b *Board) warnIfTransferIsLost(a *bus.Access, offset, word uint32) {
+func (b *Board) warnIfTransferIsLost(a *platform.Access, offset, word uint32) {
 	w := &b.warnings
 	switch register := offset % channelBlock; {
 	case offset >= uartStatus:

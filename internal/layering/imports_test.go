@@ -18,8 +18,8 @@ func TestImportsPointOneWay(t *testing.T) {
 	mayImport := map[string][]string{
 		"bus": {}, "csr": {}, "gdbstub": {"bus"},
 		"loader": {"bus", "internal/suggest"},
-		"periph": {"bus"},
-		"cpu":    {"bus", "csr"},
+		"periph": {"bus", "internal/platform"},
+		"cpu":    {"bus", "csr", "internal/platform"},
 		"soc":    {"bus", "csr", "cpu", "periph", "loader"},
 	}
 	listing, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, module+"...").Output()
