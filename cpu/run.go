@@ -76,8 +76,9 @@ func (h *Hart) fail(err error) { h.stop = Stop{Reason: Faulted, Err: err} }
 // plannable reports whether the next instruction runs as a plan assumes.
 func (h *Hart) plannable() bool {
 	csrs := &h.arena.CSR
-	return !(h.config.StepOnly || h.pipe.Settling || h.lag.active() || h.fresh || h.probe.left != 0 ||
-		h.debug.hooks.Step != nil || csrs.UserMode() || h.request.Raised && csrs.Interruptible())
+	special := h.config.StepOnly || h.pipe.Settling || h.lag.active() || h.fresh || h.probe.left != 0 ||
+		h.debug.hooks.Step != nil || csrs.UserMode() || h.request.Raised && csrs.Interruptible()
+	return !special
 }
 
 // runBlocks runs blocks up to the next thing that needs the interpreter. It
