@@ -16,11 +16,18 @@ import (
 
 var seeds = flag.Uint64("seeds", 60, "how many random programs each differential test runs in each model")
 
+func seedCount() uint64 {
+	if testing.Short() {
+		return *seeds / 5
+	}
+	return *seeds
+}
+
 // TestEnginesMatchTheOracle runs random programs under timer interrupts at
 // random cycles, stopping them at random cycles and steps to compare all state.
 func TestEnginesMatchTheOracle(t *testing.T) {
 	for _, m := range models() {
-		for seed := range *seeds {
+		for seed := range seedCount() {
 			t.Run(fmt.Sprint(m.name, "/", seed), func(t *testing.T) {
 				m.config.Zfinx, m.config.ExtEvents = seed%4 == 3, seed%5 == 4
 				entry, code, tables := generate(seed, m.config)
@@ -50,7 +57,7 @@ func TestEnginesMatchTheOracle(t *testing.T) {
 // TestRandomBytesAsCode makes sure that no code makes an engine panic, overrun its limit or part from the oracle.
 func TestRandomBytesAsCode(t *testing.T) {
 	for _, m := range models() {
-		for seed := range *seeds {
+		for seed := range seedCount() {
 			t.Run(fmt.Sprint(m.name, "/", seed), func(t *testing.T) { runNoise(t, m, seed) })
 		}
 	}

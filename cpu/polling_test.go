@@ -120,7 +120,7 @@ func pollingProgram(random *rand.Rand) (entry bus.Addr, a *assembler) {
 func TestSkippedPollingMatchesTheOracle(t *testing.T) {
 	for _, m := range models() {
 		var stepped, made int
-		for seed := range *seeds / 3 {
+		for seed := range seedCount() / 3 {
 			random := rand.New(rand.NewPCG(seed, 3))
 			m.config.BankConflicts = m.config.Dialect == csr.RI5CY && seed%4 == 3
 			entry, code := pollingProgram(random)

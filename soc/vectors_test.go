@@ -33,6 +33,9 @@ func runners() []runner {
 			runner{"jit", func(c *Config) { c.Engine = JIT }},
 			runner{"jit-eager", func(c *Config) { c.Engine, c.eager = JIT, true }})
 	}
+	if testing.Short() { // the last one passes through every tier
+		return list[len(list)-1:]
+	}
 	return list
 }
 
