@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"sync"
 
 	"github.com/pulpemu/pulpemu/bus"
@@ -187,6 +188,8 @@ func (g *generator) straight(n int) {
 		switch choice := g.IntN(24); {
 		case choice < 1:
 			g.idiom()
+		case choice < 2:
+			g.kernel()
 		case choice < 7:
 			g.emit(g.instruction(isa.ClassALU))
 		case choice < 11:
@@ -210,6 +213,34 @@ func (g *generator) idiom() {
 	r, shift := g.reg(), []uint32{1, 2, 3, 4, 16, 16}[g.IntN(6)]
 	g.emit(typeI(0x13, 1, r, g.reg(), shift), // slli, then add, srli or srai
 		[]uint32{add(r, r, g.reg()), add(r, g.reg(), r), typeI(0x13, 5, r, r, shift), typeI(0x13, 5, r, r, 0x400|shift)}[g.IntN(4)])
+}
+
+// kernel emits what the translator treats specially in signal processing: a pointer
+// that moves in steps, and SIMD instructions on words just loaded or computed.
+func (g *generator) kernel() {
+	pointer, values := g.nonZeroReg(), []isa.Reg{g.reg(), g.reg(), g.reg()}
+	value := func() isa.Reg { return values[g.IntN(len(values))] }
+	if slices.Contains(values, pointer) {
+		return
+	}
+	g.li(pointer, uint32(valueTable)+tableSize/2)
+	g.emit(andi(tableIndex, handlerSum, tableSize/4-4), add(pointer, pointer, tableIndex))
+	for range 2 + g.IntN(8) {
+		switch step := 4 * uint32(g.IntN(5)-2); g.IntN(8) {
+		case 0, 1:
+			g.emit(typeI(0x0B, 2, value(), pointer, step)) // p.lw, post-increment
+		case 2:
+			g.emit([]uint32{addi(pointer, pointer, step), lw(value(), pointer, step), addi(values[0], values[0], step)}[g.IntN(3)])
+		case 3:
+			r := value()
+			g.emit(typeI(0x13, 1, r, []isa.Reg{pointer, value()}[g.IntN(2)], 2), add(r, r, []isa.Reg{pointer, value()}[g.IntN(2)]))
+		default:
+			// add, sub, avg, min, minu, max, maxu, or, xor, and, the dot products and the shuffles
+			function := []uint32{0, 2, 4, 8, 10, 12, 14, 22, 24, 26, 32, 34, 38, 40, 42, 46, 48, 50}[g.IntN(18)]
+			mode := []uint32{0, 1, 0, 1, 4, 5, 6, 7}[g.IntN(8)]
+			g.emit(typeI(0x57, mode, value(), value(), function<<6|uint32(value())))
+		}
+	}
 }
 
 // refresh loads an integer and a float register from the table of values.
@@ -254,6 +285,8 @@ func (g *generator) accesses() {
 
 func (g *generator) statement(depth int) {
 	switch choice := g.IntN(20); {
+	case choice < 1:
+		g.crowded()
 	case choice < 5:
 		g.straight(1 + g.IntN([]int{6, 6, 6, 60}[g.IntN(4)]))
 	case choice < 9:
@@ -275,6 +308,8 @@ func (g *generator) statement(depth int) {
 		}
 		g.emit(addi(loopCounter, loopCounter, math.MaxUint32))
 		g.emit(branch(bne, loopCounter, 0, top-g.here()))
+	case choice < 15 && depth == 0:
+		g.reusedLoop(isa.Reg(g.IntN(2)))
 	case choice < 16:
 		g.hardwareLoop(isa.Reg(g.IntN(2)))
 	case choice < 19:
@@ -310,7 +345,9 @@ func (g *generator) hardwareLoop(loop isa.Reg) {
 		g.emit(typeI(0x7B, 0, loop, 0, 6), typeI(0x7B, 2+g.Uint32N(2), loop, count, g.Uint32N(6))) // lp.starti, lp.count or lp.counti
 	}
 	at, fill := g.reserve()
-	g.straight(g.IntN(3))
+	if g.straight(g.IntN(3)); g.IntN(6) == 0 {
+		g.emit(csrr(g.reg(), csr.LPCount0+4*csr.Number(loop)), nop)
+	}
 	if loop == 1 && g.IntN(2) == 0 {
 		g.hardwareLoop(0)
 	}
@@ -325,6 +362,38 @@ func (g *generator) hardwareLoop(loop isa.Reg) {
 		fill(typeI(0x7B, 1, loop, 0, uint32(last-at)/2)) // lp.endi
 	} else {
 		fill(lpSetup(loop, count, last-at))
+	}
+}
+
+// reusedLoop runs the body of a hardware loop a second time, with the loop's start or end moved.
+func (g *generator) reusedLoop(loop isa.Reg) {
+	const bodyLength = 4
+	register := func(n csr.Number) csr.Number { return n + 4*csr.Number(loop) }
+	g.emit(addi(loopCounter, 0, 2), addi(tableIndex, 0, 2+g.Uint32N(30)), lpSetup(loop, tableIndex, 4*bodyLength))
+	body := g.here()
+	for range bodyLength {
+		g.emit(g.instruction(isa.ClassALU))
+	}
+	g.emit(addi(loopCounter, loopCounter, math.MaxUint32))
+	at, fill := g.reserve()
+	g.li(tableIndex, uint32(body)+4*(1+g.Uint32N(2)))
+	g.emit(csrw(register([]csr.Number{csr.LPStart0, csr.LPEnd0}[g.IntN(2)]), tableIndex))
+	g.emit(addi(tableIndex, 0, 3), csrw(register(csr.LPCount0), tableIndex))
+	g.emit(jal(0, body-g.here()))
+	fill(branch(beq, loopCounter, 0, g.here()-at))
+}
+
+// crowded emits a long stretch that walks several pointers and uses more registers than the host has.
+func (g *generator) crowded() {
+	pointers := []isa.Reg{5, 6, 7, 28}
+	for _, p := range pointers {
+		g.li(p, uint32(valueTable)+tableSize/2)
+	}
+	for range 30 {
+		p, r := pointers[g.IntN(len(pointers))], func() isa.Reg { return isa.Reg(8 + g.IntN(16)) }
+		for burst, kind := 1+g.IntN(3), g.IntN(3); burst > 0; burst-- {
+			g.emit([]uint32{typeI(0x0B, 2, r(), p, 4), add(r(), r(), p), add(r(), r(), r())}[kind])
+		}
 	}
 }
 

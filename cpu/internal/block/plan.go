@@ -14,7 +14,7 @@ const (
 	maxLength = 128
 	// joinLength is the length from which a block ends where another starts, rather than repeat it.
 	joinLength = 16
-	// A loop is unrolled up to maxPasses times, as far as that fits in unrolledLength.
+	// A loop is unrolled up to maxPasses times, a hardware loop twice that, as far as fits in unrolledLength.
 	maxPasses, unrolledLength = 4, 48
 )
 
@@ -101,8 +101,12 @@ func (p *planner) endsHere(length int) bool {
 	if p.pc != p.start {
 		return p.passes == 0 && length >= joinLength && len(p.returns) == 0 && p.first(p.pc) != nil
 	}
+	most := maxPasses
+	if p.guardedEnd != 0 {
+		most *= 2
+	}
 	p.passes++
-	return p.wavers || len(p.returns) != 0 || p.passes == maxPasses || length+length/p.passes > unrolledLength
+	return p.wavers || len(p.returns) != 0 || p.passes >= most || length+length/p.passes > unrolledLength
 }
 
 // leaveForLoop ends the block at the head of a loop other than its own, which should start a block.

@@ -42,7 +42,8 @@ type Engine struct {
 type version struct {
 	doors
 	held assignment
-	body x86.Offset
+	// again is where the block's own loop comes back to, behind the tests that it need not repeat.
+	body, again x86.Offset
 	// incoming are the numbers of the exits that are linked to the block, kept in its first version.
 	incoming []uint32
 }

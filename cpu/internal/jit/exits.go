@@ -25,14 +25,22 @@ func (t *translator) bailIf(when x86.Condition) {
 	t.aside(when, &t.cold, func(x86.Offset) { t.bail() })
 }
 
+// bailing is all that the stub of a bail depends on.
+type bailing struct {
+	exit uint16
+	held assignment
+	owed debts
+}
+
 func (t *translator) bail() {
-	index := t.op.Bail
-	if t.bails[index] != 0 {
-		t.Jump(x86.Always, t.bails[index])
+	key := bailing{t.op.Bail, t.held, t.owed}
+	if stub, ok := t.bails[key]; ok {
+		t.Jump(x86.Always, stub)
 		return
 	}
-	x := &t.block.Exits[index]
-	t.bails[index] = t.Here()
+	x := &t.block.Exits[key.exit]
+	t.bails[key] = t.Here()
+	t.owed.pay(t.Assembler, t.held)
 	t.leave(exit{Exit: x, refund: int32(t.block.Longest - x.Events.Cycles())})
 }
 
@@ -48,11 +56,15 @@ func (e *Engine) count(code *x86.Assembler, counted arena.Events, cycles int32) 
 func (t *translator) exit(index uint16, branch x86.Fixup) {
 	x := &t.block.Exits[index]
 	stub, cost := t.Here(), int32(x.Events.Cycles()-t.block.Longest)
+	t.owed.pay(t.Assembler, t.held)
 	t.count(t.Assembler, x.Events, cost)
 	if branch == 0 {
 		t.Jump(x86.NotLess, t.Here()+conditionalJumpSize)
 	}
-	t.leave(exit{Exit: x, cost: cost, held: t.held, depth: t.depth, stub: stub, leave: t.Here(), branch: branch})
+	t.leave(exit{
+		Exit: x, cost: cost, held: t.held, owed: t.owed, depth: t.depth, stub: stub, leave: t.Here(), branch: branch,
+		loops: x.PC == t.block.PC && x.State == t.block.State,
+	})
 }
 
 func (t *translator) exitIf(when x86.Condition, index uint16) {
@@ -110,6 +122,7 @@ func (t *translator) indirectJump() {
 	t.Load(x86.DX, x86.Indexed(base, x86.AX, 2, landingAt))
 	t.Op(x86.Add.From().Wide(), x86.DX, field(codeAt))
 	t.setConstant(t.in.Rd, t.op.Link())
+	t.owed.pay(t.Assembler, t.held)
 	t.held.changeTo(usual(), t.Assembler)
 	x := &t.block.Exits[t.op.Side]
 	t.count(t.Assembler, x.Events, int32(x.Events.Cycles()-t.block.Longest))

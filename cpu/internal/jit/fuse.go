@@ -13,6 +13,7 @@ func (t *translator) fuse(next *block.Op) bool {
 	if rd != second.Rd || rd == isa.Zero || first.Class != isa.ClassALU {
 		return false
 	}
+	t.payFor(next)
 	if t.op.Kind == block.Constant && next.Kind == block.Constant {
 		t.setConstant(rd, next.Value)
 		return true

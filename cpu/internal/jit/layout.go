@@ -8,7 +8,7 @@ import (
 	"github.com/pulpemu/pulpemu/csr"
 )
 
-// Host registers with a fixed role. AX and DX are scratch, as are the vector registers 1 to 3.
+// Host registers with a fixed role. AX and DX are scratch, as are the vector registers 1 to 3; those above are shadows.
 const (
 	// base points into the arena, so that one-byte displacements reach every guest register.
 	base = x86.BP

@@ -15,9 +15,12 @@ type exit struct {
 
 	// The rest is for linking a Direct exit. Cost is what it charges until then.
 	cost int32
-	// held and depth are those of the translator at the exit.
+	// held, owed and depth are those of the translator at the exit.
 	held  assignment
+	owed  debts
 	depth uint8
+	// loops says that it leads back to its own block.
+	loops bool
 	// stub is where it starts, and leave where it returns to Run, right behind the charge and the jump to patch.
 	stub, leave x86.Offset
 	// branch is the end of the conditional jump that leads to it, or 0 if it ends the main path.
@@ -80,19 +83,20 @@ func (e *Engine) linkTo(x exit, next *block.Block) {
 	case x.branch != 0:
 		e.align()
 		entry = e.hot.Here()
+		x.owed.pay(&e.hot, x.held)
 		e.count(&e.hot, x.Events, charge)
 		if len(next.Ops) <= copyLength && !next.Loops && x.depth < copyDepth {
 			to, direct = nil, false
 		}
 		if direct {
-			e.hot.Jump(x86.NotLess, to.body)
+			e.hot.Jump(x86.NotLess, to.entry(&x))
 			e.hot.Jump(x86.Always, x.leave)
 		} else {
 			e.hot.Jump(x86.Less, x.leave)
 			e.goOn(&x, next, to)
 		}
 	case direct:
-		entry = to.body
+		entry = to.entry(&x)
 	default:
 		e.align()
 		entry = e.hot.Here()
@@ -109,7 +113,14 @@ func (e *Engine) goOn(from *exit, next *block.Block, to *version) {
 		return
 	}
 	from.held.changeTo(to.held, &e.hot)
-	e.hot.Jump(x86.Always, to.body)
+	e.hot.Jump(x86.Always, to.entry(from))
+}
+
+func (v *version) entry(from *exit) x86.Offset {
+	if from.loops {
+		return v.again
+	}
+	return v.body
 }
 
 func (e *Engine) align() {

@@ -1,6 +1,8 @@
 package jit
 
 import (
+	"slices"
+
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
@@ -25,6 +27,22 @@ func (t *translator) setUpLoop() {
 		t.Constant(count, in.Imm)
 	} else if in.Op == isa.LoopCount || in.Op == isa.LoopSetup {
 		t.Store(count, t.inRegister(in.Rs1, x86.AX))
+	}
+}
+
+// hoistGuards tests the guards of a looping block once, at its start, if nothing in it can change their outcome.
+func (t *translator) hoistGuards() {
+	ops := t.block.Ops
+	if slices.ContainsFunc(ops, func(op block.Op) bool { return op.Inst.Class == isa.ClassLoop || op.Storage.Slot.IsLoop() }) {
+		return
+	}
+	for i := range ops {
+		if ops[i].Kind == block.LoopGuard || ops[i].Kind == block.NoLoopGuard {
+			early := ops[i]
+			early.Bail = ops[0].Bail
+			t.op, t.guarded = &early, true
+			t.loopGuard()
+		}
 	}
 }
 
@@ -53,10 +71,10 @@ func (t *translator) loopGuard() {
 
 func (t *translator) loopBack() {
 	count, side := t.loopCount(t.op.Loop), t.op.Side
-	t.Imm(x86.Cmp, count, 2)
+	t.Imm(x86.Cmp, count, uint32(2-t.owed.of(loopCount+isa.Reg(t.op.Loop))))
 	if t.op.Kind == block.LoopOn {
 		t.exitIf(x86.Below, side)
-		t.Imm(x86.Sub, count, 1)
+		t.addLater(loopCount+isa.Reg(t.op.Loop), -1)
 		return
 	}
 	t.aside(x86.AboveOrEqual, &t.hot, func(x86.Offset) {

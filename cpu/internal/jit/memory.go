@@ -4,12 +4,13 @@ import (
 	"math/bits"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/block"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/x86"
 )
 
 // access emits a load or a store. Anything but an aligned access to unguarded RAM bails.
-func (t *translator) access(a *access) {
+func (t *translator) access(a *access, behind []block.Op) {
 	in := t.in
 	// place is relative to the arena as if RAM started at base.
 	place := field(a.offset - int32(bus.L2Base))
@@ -33,6 +34,9 @@ func (t *translator) access(a *access) {
 		t.increment()
 		return
 	}
+	if in.Size == 4 && in.Rd != isa.Zero {
+		t.shadowLoad(place, behind)
+	}
 	to := t.target()
 	if in.Is(isa.PostIncrement) && (to == x86.AX || in.Sources&in.Rd.Set() != 0) {
 		to = x86.DX
@@ -54,12 +58,12 @@ func (t *translator) widening() x86.Opcode {
 func (t *translator) pointer() (x86.Reg, int32) {
 	switch in := t.in; {
 	case in.Is(isa.PostIncrement):
-		return t.inRegister(in.Rs1, x86.AX), 0
+		return t.inRegister(in.Rs1, x86.AX), t.owed.of(in.Rs1)
 	case in.Is(isa.Indexed):
 		t.Op(x86.Lea, x86.AX, x86.Indexed(t.inRegister(in.Rs1, x86.AX), t.inRegister(in.Index(), x86.DX), 0, 0))
 		return x86.AX, 0
 	default:
-		return t.inRegister(in.Rs1, x86.AX), int32(in.Imm)
+		return t.inRegister(in.Rs1, x86.AX), t.owed.of(in.Rs1) + int32(in.Imm)
 	}
 }
 
@@ -97,7 +101,7 @@ func (t *translator) increment() {
 	case !in.Is(isa.PostIncrement) || in.Rs1 == isa.Zero:
 	case in.Is(isa.Indexed):
 		t.Op(x86.Add.To(), t.inRegister(in.Index(), x86.AX), t.at[in.Rs1])
-	default:
-		t.Imm(x86.Add, t.at[in.Rs1], in.Imm)
+	case in.Rs1 != in.Rd: // else the loaded value wins
+		t.addLater(in.Rs1, int32(in.Imm))
 	}
 }

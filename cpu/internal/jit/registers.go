@@ -44,6 +44,13 @@ func (a assignment) locations() (at [numRegs]x86.Operand) {
 	return at
 }
 
+func (a assignment) location(r isa.Reg) x86.Operand {
+	if i := slices.Index(a[:], r); i >= 0 {
+		return hostRegisters[i].Operand()
+	}
+	return home(r)
+}
+
 // changeTo emits the moves from one assignment to another. They leave the flags, AX and DX alone.
 func (a assignment) changeTo(b assignment, code *x86.Assembler) {
 	for i := range a {

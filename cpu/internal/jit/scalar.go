@@ -61,9 +61,11 @@ func (t *translator) simpleScalar() {
 		t.pick(a, b, [...]x86.Condition{x86.Greater, x86.Above, x86.Less, x86.Below}[in.Op-isa.Min])
 	case isa.Clip, isa.Clipu:
 		t.pick(a, b, x86.Greater)
-		if t.Constant(dx, 0); in.Op == isa.Clip {
+		if in.Op == isa.Clip {
 			t.Load(x86.DX, b)
 			t.Unary(x86.Not, dx)
+		} else {
+			t.Constant(dx, 0)
 		}
 		t.Op(x86.Cmp.From(), x86.DX, a)
 		t.Op(x86.NotLess.Move(), x86.AX, dx)

@@ -20,13 +20,17 @@ type translator struct {
 	held assignment
 	at   [numRegs]x86.Operand
 	// saved are held registers whose home is known to be up to date.
-	saved isa.RegSet
+	saved   isa.RegSet
+	owed    debts
+	shadows shadows
 	// op and in are what is being translated.
 	op       *block.Op
 	in       *isa.Inst
 	accesses []access
-	// bails has the stub of each exit that leaves to the interpreter, or 0.
-	bails []x86.Offset
+	// bails has the stubs that leave to the interpreter.
+	bails map[bailing]x86.Offset
+	// guarded says that the loop guards have been tested at the block's start.
+	guarded bool
 	// later emits what goes behind the block's main path.
 	later []func()
 	// nearest says that frm is known to be round to nearest.
@@ -46,7 +50,7 @@ func (e *Engine) translate(b *block.Block, from *exit) *version {
 	v.doors = e.doorsOf(v.held)
 	t := &translator{
 		Engine: e, Assembler: &e.hot, block: b, held: v.held, at: v.held.locations(),
-		accesses: analyse(b, e.cache.RAMSize), bails: make([]x86.Offset, len(b.Exits)),
+		accesses: analyse(b, e.cache.RAMSize), bails: map[bailing]x86.Offset{},
 	}
 	if first {
 		e.versions[b.ID] = v
@@ -58,17 +62,16 @@ func (e *Engine) translate(b *block.Block, from *exit) *version {
 	} else if e.align(); b.Landing {
 		t.landing()
 	}
-	if b.Loops {
-		t.Pad(loopAlignment)
-	}
-	v.body = t.Here()
+	t.start(v)
 	for i, ends := 0, stretches(b.Ops); i < len(b.Ops); i++ {
 		t.op, t.in = &b.Ops[i], &b.Ops[i].Inst
 		if ends[i] > i && (i == 0 || b.Ops[i-1].Bail != t.op.Bail) {
 			t.relieve(b.Ops[i:ends[i]])
 		}
+		t.payFor(t.op)
 		t.saved &^= t.in.Writes()
 		if i+1 < len(b.Ops) && t.fuse(&b.Ops[i+1]) {
+			t.shadows.forget(t.in.Writes())
 			i++
 		} else {
 			t.translateOp(i)
@@ -76,7 +79,7 @@ func (e *Engine) translate(b *block.Block, from *exit) *version {
 	}
 	if first && from != nil && b.Landing {
 		t.later = append(t.later, func() {
-			t.Assembler, t.held, t.at = &e.hot, v.held, v.held.locations()
+			t.Assembler, t.held, t.at, t.owed = &e.hot, v.held, v.held.locations(), debts{}
 			t.landing()
 			t.Jump(x86.Always, v.body)
 		})
@@ -87,9 +90,23 @@ func (e *Engine) translate(b *block.Block, from *exit) *version {
 	return v
 }
 
-const loopAlignment = 32
+// start emits what comes before the first op, and notes the ways in.
+func (t *translator) start(v *version) {
+	const loopAlignment = 32
+	v.body = t.Here()
+	if t.block.Loops {
+		t.hoistGuards()
+		t.Pad(loopAlignment)
+	}
+	if v.again = t.Here(); !t.guarded {
+		v.body = v.again
+	}
+}
 
 func (t *translator) translateOp(index int) {
+	if t.in.Op < isa.VAdd || t.in.Class != isa.ClassALU { // SIMD instructions read shadows first
+		t.shadows.forget(t.in.Writes())
+	}
 	switch op := t.op; op.Kind {
 	case block.Constant:
 		t.setConstant(t.in.Rd, op.Value)
@@ -108,7 +125,9 @@ func (t *translator) translateOp(index int) {
 		t.bailIf(x86.NotEqual)
 		t.accessCSR()
 	case block.LoopGuard, block.NoLoopGuard:
-		t.loopGuard()
+		if !t.guarded {
+			t.loopGuard()
+		}
 	case block.LoopBack, block.LoopOn:
 		t.loopBack()
 	case block.Leave:
@@ -118,14 +137,14 @@ func (t *translator) translateOp(index int) {
 			t.exit(op.Side, 0)
 		}
 	default:
-		t.instruction(&t.accesses[index])
+		t.instruction(index)
 	}
 }
 
-func (t *translator) instruction(access *access) {
+func (t *translator) instruction(index int) {
 	switch in := t.in; {
 	case in.Accesses():
-		t.access(access)
+		t.access(&t.accesses[index], t.block.Ops[index+1:])
 	case in.Class == isa.ClassCSR:
 		t.accessCSR()
 	case in.Class == isa.ClassLoop:
@@ -145,10 +164,10 @@ func (t *translator) instruction(access *access) {
 // aside jumps, under a condition, to code that is emitted behind the main
 // path. That code is given the offset at which the main path goes on.
 func (t *translator) aside(when x86.Condition, section *x86.Assembler, emit func(resume x86.Offset)) {
-	from, op, held := t.Assembler, t.op, t.held
+	from, op, held, owed := t.Assembler, t.op, t.held, t.owed
 	jump, resume := t.Jump(when, 0), t.Here()
 	t.later = append(t.later, func() {
-		t.Assembler, t.op, t.in = section, op, &op.Inst
+		t.Assembler, t.op, t.in, t.owed = section, op, &op.Inst, owed
 		if held != t.held {
 			t.held, t.at = held, held.locations()
 		}

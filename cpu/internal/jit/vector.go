@@ -17,8 +17,101 @@ func (t *translator) insertWord(from x86.Operand, n byte) {
 	t.Bytes(n)
 }
 
-// vector emits a SIMD or complex instruction, with rs1 in v1 and the second operand in v2.
+// vector emits a SIMD or complex instruction.
 func (t *translator) vector() {
+	if a, b, ok := formsOf(t.in); ok {
+		t.onShadows(t.shadowOf(t.in.Rs1, a), t.secondVector(b))
+	} else {
+		t.onScratch()
+		t.shadows.forget(t.in.Rd.Set())
+	}
+}
+
+func (t *translator) secondVector(f form) x86.Operand {
+	in := t.in
+	if !in.Is(isa.Immediate | isa.Scalar) {
+		return t.shadowOf(in.Rs2, f).Operand()
+	}
+	_, b, _ := t.operands()
+	if in.Is(isa.Scalar) {
+		t.VEX(x86.Movd, v2, 0, b)
+		t.unary(x86.Pbroadcast.Of(in.Size), v2)
+		b = v2.Operand()
+	}
+	if f != asItIs {
+		t.VEX(f.move(), v2, 0, b)
+		b = v2.Operand()
+	}
+	return b
+}
+
+// oneStep gives the host's instruction for one that has its like there.
+func oneStep(in *isa.Inst) (x86.Opcode, bool) {
+	switch in.Op {
+	case isa.VAdd:
+		return x86.Padd.Of(in.Size), true
+	case isa.VSub:
+		return x86.Psub.Of(in.Size), true
+	case isa.VMin:
+		return minimum(in), true
+	case isa.VMax:
+		return maximum(in), true
+	case isa.VOr:
+		return x86.Por, true
+	case isa.VXor:
+		return x86.Pxor, true
+	case isa.VAnd:
+		return x86.Pand, true
+	}
+	return x86.Pmaddwd, in.Op == isa.VDot && (in.Size == 1 || in.Is(isa.Signed))
+}
+
+func minimum(in *isa.Inst) x86.Opcode {
+	if in.Is(isa.Signed) {
+		return x86.Pmins.Of(in.Size)
+	}
+	return x86.Pminu.Of(in.Size)
+}
+
+func maximum(in *isa.Inst) x86.Opcode {
+	if in.Is(isa.Signed) {
+		return x86.Pmaxs.Of(in.Size)
+	}
+	return x86.Pmaxu.Of(in.Size)
+}
+
+// onShadows emits the common instructions, which leave their operands as they are.
+func (t *translator) onShadows(a x86.Reg, b x86.Operand) {
+	in := t.in
+	op, _ := oneStep(in)
+	t.shadows.forget(in.Rd.Set())
+	if in.Op == isa.VDot {
+		if t.VEX(op, v1, a, b); in.Size == 1 {
+			t.combineWords(x86.Paddd)
+		}
+		t.finishDot()
+		return
+	}
+	if in.Op == isa.VShuffle {
+		op, b = x86.Pshufb, t.byteOrder(b, 4)
+	}
+	result := t.shadows.claim(in.Rd, asItIs)
+	t.VEX(op, result, a, b)
+	t.VEX(x86.MovdTo, result, 0, t.at[in.Rd])
+}
+
+// finishDot sets rd to the sum in v1, or adds that to it.
+func (t *translator) finishDot() {
+	if t.in.Rs3 == isa.Zero {
+		t.VEX(x86.MovdTo, v1, 0, t.at[t.in.Rd])
+	} else {
+		t.VEX(x86.MovdTo, v1, 0, ax)
+		t.Op(x86.Add.To(), x86.AX, t.at[t.in.Rd])
+	}
+}
+
+// onScratch emits the other instructions, with rs1 in v1 and the second operand in v2.
+func (t *translator) onScratch() {
 	in := t.in
 	a, b, c := t.operands()
 	if in.Op == isa.VExtract {
@@ -33,14 +126,16 @@ func (t *translator) vector() {
 	}
 	switch in.Op {
 	case isa.VDot:
-		t.dot()
-		if in.Rs3 != isa.Zero {
-			t.VEX(x86.MovdTo, v1, 0, ax)
-			t.Op(x86.Add.To(), x86.AX, c)
-			return
-		}
-	case isa.VShuffle, isa.VShuffle2:
-		t.shuffle(a, c)
+		t.widenToWords(v1, 2, false)
+		t.widenToWords(v2, 2, in.Is(isa.SignedB))
+		t.packed(x86.Pmulld, v2.Operand())
+		t.combineWords(x86.Paddd)
+		t.finishDot()
+		return
+	case isa.VShuffle2:
+		t.VEX(x86.Movd, v1, 0, c)
+		t.insertWord(a, 1)
+		t.packed(x86.Pshufb, t.byteOrder(v2.Operand(), 8))
 	case isa.VInsert, isa.VPack, isa.VPackHigh, isa.VPackLow:
 		t.insertWord(b, 1)
 		t.insertWord(c, 2)
@@ -58,25 +153,7 @@ func (t *translator) vector() {
 
 func (t *translator) lanes() {
 	in, y := t.in, v2.Operand()
-	minimum, maximum := x86.Pminu, x86.Pmaxu
-	if in.Is(isa.Signed) {
-		minimum, maximum = x86.Pmins, x86.Pmaxs
-	}
 	switch in.Op {
-	case isa.VAdd:
-		t.packed(x86.Padd.Of(in.Size), y)
-	case isa.VSub:
-		t.packed(x86.Psub.Of(in.Size), y)
-	case isa.VMin:
-		t.packed(minimum.Of(in.Size), y)
-	case isa.VMax:
-		t.packed(maximum.Of(in.Size), y)
-	case isa.VOr:
-		t.packed(x86.Por, y)
-	case isa.VXor:
-		t.packed(x86.Pxor, y)
-	case isa.VAnd:
-		t.packed(x86.Pand, y)
 	case isa.VAbs:
 		t.unary(x86.Pabs.Of(in.Size), v1)
 	case isa.VAvg:
@@ -90,9 +167,9 @@ func (t *translator) lanes() {
 		// x >= y where x is their maximum, and x <= y where it is their minimum.
 		switch in.Op {
 		case isa.VGe, isa.VLt:
-			t.VEX(maximum.Of(in.Size), v2, v1, y)
+			t.VEX(maximum(in), v2, v1, y)
 		case isa.VLe, isa.VGt:
-			t.VEX(minimum.Of(in.Size), v2, v1, y)
+			t.VEX(minimum(in), v2, v1, y)
 		}
 		if t.packed(x86.Pcmpeq.Of(in.Size), y); in.Op == isa.VNe || in.Op == isa.VLt || in.Op == isa.VGt {
 			t.packed(x86.Pxor, t.word(0xFFFFFFFF))
@@ -122,39 +199,20 @@ func (t *translator) combineWords(op x86.Opcode) {
 	t.packed(op, v2.Operand())
 }
 
-func (t *translator) dot() {
-	in, y := t.in, v2.Operand()
-	switch {
-	case in.Size == 2 && in.Is(isa.Signed):
-		t.packed(x86.Pmaddwd, y)
-		return
-	case in.Size == 2:
-		t.widenToWords(v1, 2, false)
-		t.widenToWords(v2, 2, in.Is(isa.SignedB))
-		t.packed(x86.Pmulld, y)
-	default:
-		widen := [...]x86.Opcode{x86.Pmovzxbw, x86.Pmovsxbw}
-		t.unary(widen[alu.Bit(in.Is(isa.Signed))], v1)
-		t.unary(widen[alu.Bit(in.Is(isa.SignedB))], v2)
-		t.packed(x86.Pmaddwd, y)
+// byteOrder turns a choice of lanes, from among so many bytes, into the host's choice of bytes.
+func (t *translator) byteOrder(lanes x86.Operand, bytes uint32) x86.Operand {
+	size := t.in.Size
+	from, inRegister := lanes.Reg()
+	if !inRegister {
+		t.VEX(x86.Movd, v2, 0, lanes)
+		from = v2
 	}
-	t.combineWords(x86.Paddd)
-}
-
-func (t *translator) shuffle(a, c x86.Operand) {
-	in := t.in
-	choices := 4 / uint32(in.Size)
-	if in.Op == isa.VShuffle2 {
-		t.VEX(x86.Movd, v1, 0, c)
-		t.insertWord(a, 1)
-		choices *= 2
-	}
-	if t.VEX(x86.Pand, v2, v2, t.word(isa.Replicate(choices-1, in.Size))); in.Size == 2 {
+	if t.VEX(x86.Pand, v2, from, t.word(isa.Replicate(bytes/uint32(size)-1, size))); size == 2 {
 		// Half n is bytes 2n and 2n + 1.
 		t.VEX(x86.Pmullw, v2, v2, t.word(0x02020202))
 		t.VEX(x86.Por, v2, v2, t.word(0x01000100))
 	}
-	t.packed(x86.Pshufb, v2.Operand())
+	return v2.Operand()
 }
 
 // Byte orders and signs for the complex instructions.
