@@ -1,6 +1,9 @@
 package main
 
-import "context"
+import (
+	"context"
+	"fmt"
+)
 
 // Guest times, in periods of the 32768 Hz reference clock. Ticks are rounded
 // down, as pulp-freertos rounds them.
@@ -30,7 +33,7 @@ func measureSleep(ctx context.Context, b *bench) error {
 		tickingRun{".busy", settings{"duration": duration, "tick_period": fastTick}})
 }
 
-// compareTicking reports one run's CPU time as a percentage of another's, in each model.
+// compareTicking reports one run's CPU time as a percentage of another's, in each model and with each handler.
 func (b *bench) compareTicking(ctx context.Context, what string, t target, subject, base tickingRun) error {
 	p, err := b.compile(ctx, "ticking", []string{
 		guestDir + "ticking.c", supportDir + "softfloat.c", workloadsDir + "aes.c", workloadsDir + "bitonic.c",
@@ -39,19 +42,22 @@ func (b *bench) compareTicking(ctx context.Context, what string, t target, subje
 	if err != nil {
 		return err
 	}
-	var paths [3]string
-	for i, r := range []tickingRun{subject, base, {".empty", settings{"duration": 0}}} {
-		if paths[i], err = p.save(r.variant, r.settings); err != nil {
-			return err
+	for charging, handler := range []string{"plain", "counting"} {
+		var paths [3]string
+		for i, r := range []tickingRun{subject, base, {".empty", settings{"duration": 0}}} {
+			r.settings["charging"] = uint32(charging)
+			if paths[i], err = p.save(r.variant+"."+handler, r.settings); err != nil {
+				return err
+			}
 		}
-	}
-	for _, m := range models() {
-		run := b.emulator(m)
-		u, err := best(ctx, b.runs, run(paths[0]), run(paths[1]), run(paths[2]))
-		if err != nil {
-			return err
+		for _, m := range models() {
+			run := b.emulator(m)
+			u, err := best(ctx, b.runs, run(paths[0]), run(paths[1]), run(paths[2]))
+			if err != nil {
+				return err
+			}
+			b.results.add(fmt.Sprintf("%s, %s handler, %s", what, handler, m), 100*u[0].secondsBeyond(u[2])/u[1].secondsBeyond(u[2]), t)
 		}
-		b.results.add(what+", "+string(m), 100*u[0].secondsBeyond(u[2])/u[1].secondsBeyond(u[2]), t)
 	}
 	return nil
 }

@@ -1,6 +1,6 @@
 /*
- * Works or sleeps under a timer tick. Like a counter-aware scheduler, the
- * handler stops the counters, adds them to its totals and starts them again.
+ * Works or sleeps under a timer tick. With "charging", the handler acts like a
+ * counter-aware scheduler: it stops the counters, adds them up and starts them again.
  */
 #include "chip.h"
 #include "workloads.h"
@@ -17,6 +17,7 @@
 SETTING tick_period = 32;
 SETTING duration = 32768;
 SETTING asleep = 0;
+SETTING charging = 0;
 
 static volatile uint32_t elapsed;
 static volatile uint64_t totals[EVENTS];
@@ -25,10 +26,12 @@ static volatile uint64_t totals[EVENTS];
 
 __attribute__((interrupt)) void on_tick(void)
 {
+	elapsed += tick_period;
+	if (!charging)
+		return;
 	write_csr(PCMR, 0);
 	CHARGE(0); CHARGE(1); CHARGE(2); CHARGE(3); CHARGE(4); CHARGE(5);
 	CHARGE(6); CHARGE(7); CHARGE(8); CHARGE(9); CHARGE(10);
-	elapsed += tick_period;
 	restart_counters();
 }
 
@@ -49,5 +52,5 @@ int main(void)
 		else if (work[turn % (sizeof work / sizeof *work)]() != 0)
 			return 1;
 	}
-	return duration > 0 && totals[EVENT_INSTR] == 0;
+	return charging && duration > 0 && totals[EVENT_INSTR] == 0;
 }
