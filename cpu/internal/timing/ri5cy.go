@@ -107,7 +107,7 @@ func (s *State) hazards(in *isa.Inst, c cycle) (h hazards) {
 		h |= jumpHazard
 	}
 	if s.divider.returnIn != 0 || ex.class == isa.ClassFloatDivide {
-		h |= s.floatHazards(in, c)
+		h |= s.floatHazards(in, c&live != 0 && h == 0)
 	}
 	return h
 }
@@ -269,10 +269,15 @@ func (m *RI5CY) refill(p *Pipeline, op *Op, leftover *isa.Inst) {
 	}
 }
 
-// drain halts decode until execute has finished, and for one cycle at least.
+// drain halts decode until execute has a result, and for one cycle at least.
 func (m *RI5CY) drain(p *Pipeline, op *Op, in *isa.Inst) {
-	for passed := false; !passed; {
-		passed, _ = m.tick(p, op, in, halt)
+	for valid := false; !valid; {
+		var lost contest
+		if m.BankConflicts {
+			lost = p.contest(op, halt)
+		}
+		valid = p.executeValid(lost)
+		m.tick(p, op, in, halt)
 	}
 }
 

@@ -57,7 +57,7 @@ func (p *Pipeline) startExecute(op *Op, banks bool) {
 	}
 	switch in.Class {
 	case isa.ClassMulHigh:
-		ex.busy = mulHighLatency - 1
+		ex.class, ex.busy = in.Class, mulHighLatency-1
 	case isa.ClassDivide:
 		ex.busy = op.Latency - 1
 	case isa.ClassFloatDivide:
@@ -111,16 +111,22 @@ func (*RI5CY) Grant(p *Pipeline, op *Op) bus.Cycle {
 }
 
 // unwritten gives the registers whose new values have not reached the register
-// file, which is the only place that jalr reads.
+// file, which is the only place that jalr reads. The core sees a result only at
+// the write port, so it misses one that the divide unit keeps from there.
 func (s *State) unwritten() isa.RegSet {
-	set := s.execute.result.Set() | s.writeBack.loaded.Set()
+	set := s.writeBack.loaded.Set()
+	if s.divider.returnIn == 0 || s.divider.returnIn > 1 && s.execute.aluPort {
+		set |= s.execute.result.Set()
+	}
 	if s.execute.class == isa.ClassLoad {
 		set |= s.writeBack.lastLoad.Set()
 	}
 	return set
 }
 
-func (s *State) floatHazards(in *isa.Inst, c cycle) (h hazards) {
+// floatHazards gives what the divide unit holds against in. Writes says that in
+// is live and not stalled by a load, so that its destination counts too.
+func (s *State) floatHazards(in *isa.Inst, writes bool) (h hazards) {
 	if in.Class == isa.ClassCSR {
 		h = csrHazard
 	}
@@ -131,10 +137,23 @@ func (s *State) floatHazards(in *isa.Inst, c cycle) (h hazards) {
 	case 1:
 		return h
 	}
-	if in.FloatReads()&result.Set() != 0 || c&live != 0 && in.Class == isa.ClassLoad && in.Rd == result {
+	if s.floatReads(in)&result.Set() != 0 || writes && in.Class == isa.ClassLoad && in.Rd == result {
 		h |= floatHazard
 	}
 	return h
+}
+
+// floatReads gives the registers that in shows the divide unit. Execute borrows decode's second
+// operand for the first half of a word-crossing access, and its third in the middle of a mulh.
+func (s *State) floatReads(in *isa.Inst) isa.RegSet {
+	rs2IsThird := in.Op == isa.FAdd || in.Op == isa.FSub || in.Class == isa.ClassStore
+	switch ex := &s.execute; {
+	case ex.transfers == 2 && !rs2IsThird:
+		return in.Rs1.Set() | in.Rs3.Set()
+	case ex.class == isa.ClassMulHigh && ex.busy != 0 && ex.busy < mulHighLatency-1 && rs2IsThird:
+		return in.Rs1.Set()
+	}
+	return in.FloatReads()
 }
 
 // requests reports whether execute asks the bus for a transfer in this cycle.
@@ -159,6 +178,22 @@ func (s *State) executeReady(lost contest) bool {
 	return ex.busy == 0
 }
 
+// executeValid reports whether execute has a result in this cycle, which is what ends
+// a flush. The divide unit's will do, although it keeps the instruction there a cycle longer.
+func (s *State) executeValid(lost contest) bool {
+	switch ex := &s.execute; {
+	case s.writeBack.answerIn > 1:
+		return false
+	case ex.transfers != 0:
+		return lost != dataLost && s.requests()
+	case ex.class == isa.ClassFloatDivide:
+		return s.divider.returnIn == 1
+	case ex.class == isa.ClassFloat:
+		return s.divider.returnIn <= 1
+	}
+	return s.execute.busy == 0
+}
+
 // advanceExecute ends the cycle for execute, write-back and the divide unit.
 func (p *Pipeline) advanceExecute(ready bool, h hazards, lost contest) {
 	ex, wb := &p.execute, &p.writeBack
@@ -173,20 +208,21 @@ func (p *Pipeline) advanceExecute(ready bool, h hazards, lost contest) {
 	}
 	if p.divider.returnIn != 0 {
 		p.advanceDivider(h)
+	} else if ex.class == isa.ClassFloatDivide {
+		// One that cannot leave execute starts all the same, and again once it has returned.
+		p.divider = floatDivider{ex.busy, ex.result}
 	}
 	if granted {
 		p.transfer()
 	}
 	switch {
 	case !ready:
-		if ex.busy != 0 && ex.class == isa.ClassALU {
+		if ex.busy != 0 && ex.class != isa.ClassFloatDivide {
 			ex.busy--
 		}
 		return
 	case ex.class == isa.ClassBranch:
 		p.Totals[csr.Branch]++
-	case ex.class == isa.ClassFloatDivide:
-		p.divider = floatDivider{ex.busy, ex.result}
 	}
 	*ex = executeStage{}
 }
