@@ -60,6 +60,12 @@ func corners() []corner {
 		{name: "a divide behind a slow load runs twice",
 			code:   []uint32{lw(spare, slowReg, 0), fdiv(2, 1, 1), fadd(3, 2, 2)},
 			counts: counts{0: 27, 1: 4, 5: 1, 13: 1, 15: 22}},
+		{name: "a saturated counter wraps if one write stops it and lifts the limit",
+			code:   []uint32{csrwi(csr.PCMR, 3), csrw(csr.PCCR0, spare), nop, nop},
+			counts: counts{1: 5}},
+		{name: "dcsr shows its version after the first access",
+			code:   []uint32{csrr(outcomeReg, csr.DCSR), csrr(outcomeReg, csr.DCSR)},
+			counts: counts{0: 9, 1: 3}, outcome: 0x40000003},
 	}
 }
 

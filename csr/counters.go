@@ -200,6 +200,10 @@ func (f *File) EndCycle(totals *Totals, stalled bool) {
 	if c.active != c.staged {
 		f.activate(c.staged, totals)
 	}
+	// An event reaches its counter a cycle after it was let through, and only then meets the limit.
+	if (c.active.pcmr^c.written.pcmr)&pcmrSaturate != 0 {
+		f.activate(setting{c.active.pcer, c.active.pcmr ^ pcmrSaturate}, totals)
+	}
 	c.staged = c.written
 }
 

@@ -86,12 +86,16 @@ func Stopped(n Number) (s Slot, bit uint32, ok bool) {
 	return slotCounter + Slot(n-PCCR0), addressed(n), n-PCCR0 < NumCounters
 }
 
-const allBits = 0xFFFFFFFF
+const (
+	allBits = 0xFFFFFFFF
+	// debugVersion shows in dcsr from its first access on.
+	debugVersion = 4 << 28
+)
 
 // Plain gives the storage of a register that is nothing but storage. One that
 // the core lacks reads 0 and ignores writes.
 func (f *File) Plain(n Number) (Storage, bool) {
-	if n == FCSR || n == UStatus || isPMPAddr(n) || f.isCounting(n) || misunderstood(n) {
+	if n == FCSR || n == UStatus || n == DCSR || isPMPAddr(n) || f.isCounting(n) || misunderstood(n) {
 		return Storage{}, false
 	}
 	return f.storage(n), true
@@ -162,7 +166,7 @@ func ri5cyStorage(n Number) Storage {
 	case FPrec:
 		return Storage{slotFPrec, 0x3F}
 	case DCSR:
-		return Storage{slotDCSR, 0xB9C7}
+		return Storage{slotDCSR, 0x0FFFF9E4}
 	case DPC:
 		return Storage{slotDPC, allBits &^ 1}
 	}
@@ -210,6 +214,9 @@ func (f *File) Access(n Number, op Operation, operand uint32, totals *Totals) ui
 		f.Poke(n, op.Apply(f.Slots[f.storage(n).Slot], operand), totals)
 	} else {
 		f.Poke(n, op.Apply(old, operand), totals)
+	}
+	if n == DCSR && f.dialect == RI5CY {
+		f.Slots[slotDCSR] |= debugVersion
 	}
 	return old
 }
