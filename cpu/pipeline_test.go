@@ -1,6 +1,7 @@
 package cpu
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -41,6 +42,8 @@ func auipc(rd isa.Reg) uint32          { return uint32(rd)<<7 | 0x17 }
 func csrwi(n csr.Number, v isa.Reg) uint32 { return typeI(0x73, 5, 0, v, uint32(n)) }
 
 func corners() []corner {
+	const shortNop = 0x0001
+	ringIn := func(cycles uint32) []uint32 { return []uint32{addi(spare, 0, cycles), sw(spare, alarmReg, 0)} }
 	return []corner{
 		{name: "a fence waits for the divide but not for the operation behind it",
 			code:   []uint32{fdiv(2, 1, 1), fadd(3, 1, 1), fence},
@@ -66,6 +69,9 @@ func corners() []corner {
 		{name: "dcsr shows its version after the first access",
 			code:   []uint32{csrr(outcomeReg, csr.DCSR), csrr(outcomeReg, csr.DCSR)},
 			counts: counts{0: 9, 1: 3}, outcome: 0x40000003},
+		{name: "an interrupted jump has already asked for its split target",
+			code:   slices.Concat([]uint32{csrsi(csr.MStatus, 8)}, ringIn(1), []uint32{mulh(spare, dataReg, dataReg), jal(0, 6), shortNop, nop, shortNop}),
+			counts: counts{0: 23, 1: 8, 4: 2, 6: 1, 7: 2, 10: 1}},
 	}
 }
 

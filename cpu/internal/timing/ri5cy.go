@@ -23,11 +23,11 @@ type decodeStage struct {
 	entered bool
 	// stalled says that decode did not advance in the last cycle; stalls and jumps count only if it did.
 	stalled bool
-	// jumped says that the jump in decode has redirected fetch.
-	jumped bool
+	// jumped says that the jump in decode has redirected fetch, and split that the target straddles two words.
+	jumped, split bool
 	// waking is the cycle after sleep in which decode is still empty.
 	waking bool
-	// drowsy says that the wfi found the prefetch queue empty, which keeps the clock on a cycle longer.
+	// drowsy says that the clock stays on for another cycle of a wfi.
 	drowsy bool
 }
 

@@ -100,12 +100,12 @@ func (p *Pipeline) advanceFetch(op *Op, c cycle, decodeFree bool, lost contest) 
 	f.refused = lost == fetchLost
 	if c&redirect != 0 {
 		f.stored, f.arriving, f.waited, f.full, f.landed, f.late = 0, granted, 0, false, true, false
-		p.decode.jumped = true
+		p.decode.jumped, p.decode.split = true, op.Target.Split
 		return false
 	}
 	split := op.Next.Split
 	if p.decode.jumped {
-		split = op.Target.Split
+		split = p.decode.split
 	}
 	switch words := f.words(); {
 	case f.late:
