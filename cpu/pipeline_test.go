@@ -72,6 +72,9 @@ func corners() []corner {
 		{name: "an interrupted jump has already asked for its split target",
 			code:   slices.Concat([]uint32{csrsi(csr.MStatus, 8)}, ringIn(1), []uint32{mulh(spare, dataReg, dataReg), jal(0, 6), shortNop, nop, shortNop}),
 			counts: counts{0: 23, 1: 8, 4: 2, 6: 1, 7: 2, 10: 1}},
+		{name: "a branch out of a loop's end keeps the count if the start is late",
+			code:   []uint32{shortNop, addi(spare, 0, 5), lpSetup(0, spare, 8), nop, branch(beq, 0, 0, 4), csrr(outcomeReg, csr.LPCount0)},
+			counts: counts{0: 10, 1: 7, 4: 2, 8: 1, 9: 1}, outcome: 5},
 	}
 }
 

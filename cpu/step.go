@@ -55,6 +55,9 @@ func (h *Hart) step() {
 		op.Follower = &h.current.follower
 	}
 	h.model.Finish(&h.pipe, op)
+	if count := &h.arena.CSR.Slots[csr.SlotLoopCount.OfLoop(h.current.loop)]; op.LoopBack && !op.PassLost && *count != 0 {
+		*count--
+	}
 	if in.Class == isa.ClassDivide {
 		h.pipe.SkipDivide(h.request.Until)
 	}
@@ -174,9 +177,6 @@ func (h *Hart) execute() bool {
 			a = uint32(h.pc)
 		}
 		h.write(in.Rd, alu.Eval(in, a, x[in.Rs2], x[in.Rs3]))
-	}
-	if count := &h.arena.CSR.Slots[csr.SlotLoopCount.OfLoop(h.current.loop)]; op.LoopBack && *count != 0 {
-		*count--
 	}
 	return true
 }

@@ -238,6 +238,7 @@ func (m *RI5CY) Finish(p *Pipeline, op *Op) {
 		if moved {
 			in = op.Follower
 		}
+		op.PassLost = op.LoopBack && !moved
 		p.Totals[csr.BranchTaken]++
 		m.tick(p, op, in, redirect)
 		moved = false

@@ -72,6 +72,9 @@ type Op struct {
 	// Transfers is how many of Transfer the instruction makes.
 	Transfers uint8
 	Transfer  [2]Transfer
+	// PassLost is set by Finish if a taken branch ends a loop before the start has reached decode,
+	// which is where a pass is counted.
+	PassLost bool
 	// StartsCounting says that it sets bit 0 of PCMR.
 	StartsCounting bool
 }
