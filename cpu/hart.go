@@ -84,8 +84,9 @@ type state struct {
 	fresh      bool
 	lastAccess bus.Cycle
 
-	// waiting says that a wfi has not ended, and slept that its line was low at first.
-	waiting, slept bool
+	// waiting says that a wfi has not ended, and slept for how long its line has been low.
+	waiting bool
+	slept   bus.Cycle
 
 	lag   lag
 	traps trapHistory
@@ -185,7 +186,7 @@ func (h *Hart) PC() bus.Addr { return h.pc }
 // SetPC makes the core go on elsewhere, which also ends a wfi.
 func (h *Hart) SetPC(pc bus.Addr) {
 	if pc &^= 1; pc != h.pc {
-		h.pc, h.waiting, h.lag, h.probe = pc, false, lag{}, spinProbe{}
+		h.pc, h.waiting, h.slept, h.lag, h.probe = pc, false, 0, lag{}, spinProbe{}
 	}
 }
 

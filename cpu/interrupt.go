@@ -62,7 +62,9 @@ func (h *Hart) interrupt() bool {
 				return false
 			}
 		}
-		at += acknowledgeDelay
+		if at += acknowledgeDelay; h.pipe.Waking() {
+			at-- // there is no instruction in decode to flush
+		}
 	}
 	h.platform.Acknowledge(line, at)
 	h.request, h.arena.Raised = platform.Request{}, 0
@@ -88,11 +90,12 @@ func (h *Hart) wait(limit bus.Cycle) {
 			h.current.op = timing.Op{Inst: &h.current.inst, PC: h.pc, Next: h.place(h.pc)}
 			h.current.inst = isa.Inst{Rd: isa.NoReg}
 			h.model.Wake(&h.pipe, &h.current.op, h.slept)
-			h.waiting, h.slept, h.fresh = false, false, false
+			h.waiting, h.slept, h.fresh = false, 0, false
 			return
 		}
-		h.slept, h.probe = true, spinProbe{}
-		if h.pipe.Now = min(h.request.Until, limit); h.pipe.Now == limit {
+		until := min(h.request.Until, limit)
+		h.slept, h.probe = h.slept+until-h.pipe.Now, spinProbe{}
+		if h.pipe.Now = until; until == limit {
 			return
 		}
 	}

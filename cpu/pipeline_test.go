@@ -75,6 +75,12 @@ func corners() []corner {
 		{name: "a branch out of a loop's end keeps the count if the start is late",
 			code:   []uint32{shortNop, addi(spare, 0, 5), lpSetup(0, spare, 8), nop, branch(beq, 0, 0, 4), csrr(outcomeReg, csr.LPCount0)},
 			counts: counts{0: 10, 1: 7, 4: 2, 8: 1, 9: 1}, outcome: 5},
+		{name: "the queue fills while a wfi waits for execute",
+			code:   slices.Concat(ringIn(40), []uint32{jal(0, 4), mulh(spare, dataReg, dataReg), wfi}),
+			counts: counts{0: 15, 1: 5, 6: 1, 7: 1}},
+		{name: "a divide keeps the clock on in a wfi",
+			code:   slices.Concat(ringIn(40), []uint32{fdiv(2, 1, 1), wfi, fadd(3, 2, 2)}),
+			counts: counts{0: 20, 1: 5, 6: 1}},
 	}
 }
 

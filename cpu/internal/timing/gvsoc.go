@@ -137,10 +137,10 @@ func (*GVSoC) Interrupt(p *Pipeline, _ *Op) { p.alert = false }
 func (*GVSoC) Dismiss(*Pipeline, *Op) {}
 
 // Wake implements Model.
-func (*GVSoC) Wake(p *Pipeline, _ *Op, slept bool) {
+func (*GVSoC) Wake(p *Pipeline, _ *Op, slept bus.Cycle) {
 	p.Now++
 	p.Totals[csr.Cycles]++
-	if slept {
+	if slept != 0 {
 		p.Totals[csr.Cycles]++
 	}
 }

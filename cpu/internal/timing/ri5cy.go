@@ -284,14 +284,12 @@ func (m *RI5CY) drain(p *Pipeline, op *Op, in *isa.Inst) {
 
 // flush runs an instruction that the controller carries out itself.
 func (m *RI5CY) flush(p *Pipeline, op *Op) {
-	drowsy := p.fetch.stored == 0
 	m.tick(p, op, &nothing, halt)
 	m.drain(p, op, &nothing)
 	switch op.Inst.Class {
 	case isa.ClassWait:
 		m.tick(p, op, &nothing, halt)
-		m.tick(p, op, &nothing, halt)
-		p.decode.drowsy = drowsy
+		m.doze(p, op)
 		return
 	case isa.ClassReturn:
 		m.tick(p, op, &nothing, halt)
@@ -324,11 +322,18 @@ func (m *RI5CY) Dismiss(p *Pipeline, op *Op) {
 	m.tick(p, op, op.Inst, halt)
 }
 
+// doze runs a cycle of a wfi. The clock stops only after one in which no fetch, transfer or divide is under way.
+func (m *RI5CY) doze(p *Pipeline, op *Op) {
+	p.decode.drowsy = p.fetch.arriving || p.writeBack.answerIn != 0 || p.divider.returnIn != 0
+	m.tick(p, op, &nothing, halt)
+}
+
 // Wake implements Model.
-func (m *RI5CY) Wake(p *Pipeline, op *Op, slept bool) {
-	if slept && p.decode.drowsy {
-		p.Totals[csr.Cycles]++
+func (m *RI5CY) Wake(p *Pipeline, op *Op, slept bus.Cycle) {
+	for p.Now -= slept; slept != 0 && p.decode.drowsy; slept-- {
+		m.doze(p, op)
 	}
+	p.Now += slept
 	m.tick(p, op, &nothing, halt)
 	p.decode = decodeStage{waking: true}
 }

@@ -99,8 +99,8 @@ type Model interface {
 	Interrupt(p *Pipeline, op *Op)
 	// Dismiss spends the time that an interrupt costs whose line falls as it is being taken.
 	Dismiss(p *Pipeline, op *Op)
-	// Wake ends the wfi in op, whose line is high now.
-	Wake(p *Pipeline, op *Op, slept bool)
+	// Wake ends the wfi in op, whose line is high now, after being low for slept cycles.
+	Wake(p *Pipeline, op *Op, slept bus.Cycle)
 }
 
 // Traits are the differences between models that reach beyond timing.
@@ -113,6 +113,9 @@ type Traits struct {
 	// LateTimer says that with the counters off a device's interrupt comes an instruction late.
 	LateTimer bool
 }
+
+// Waking reports whether RI5CY is in the cycle after a wfi in which decode is still empty.
+func (s *State) Waking() bool { return s.decode.waking }
 
 // Alert reports whether GVSoC looks for an interrupt before the next instruction in any case.
 func (s *State) Alert() bool { return s.alert }
