@@ -83,3 +83,16 @@ func TestHints(t *testing.T) {
 	chip.Poke(PCER, 0, &totals)
 	assert.Empty(t, chip.Hint(PCCR0+2, true, false), "it has been enabled")
 }
+
+func TestPMPIgnoresAPowerOfTwoBeyond256KiB(t *testing.T) {
+	const base, readablePowerOfTwo = 0x1C000000, 0x19
+	for size, want := range map[uint32]bool{8: true, 256 << 10: true, 512 << 10: false, 64 << 20: false} {
+		var totals Totals
+		f := NewFile(RI5CY, false)
+		f.Poke(PMPAddr0, (base+size/2-1)>>2, &totals)
+		f.Poke(PMPCfg0, readablePowerOfTwo, &totals)
+		f.UserReturn()
+
+		assert.Equal(t, want, f.Allows(MayRead, base), "%d bytes", size)
+	}
+}

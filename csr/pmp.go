@@ -23,6 +23,7 @@ func (f *File) Allows(p Permission, addr uint32) bool {
 		return true
 	}
 	const topOfRange, fourBytes, powerOfTwo = 1, 2, 3
+	const widestSpan = 16 // the core ignores a power of two beyond 2^16 words
 	word, below := addr>>2, uint32(0)
 	for n := range Slot(pmpEntries) {
 		config, at := f.Slots[slotPMPCfg+n/4]>>(n%4*8), f.Slots[slotPMPAddr+n]
@@ -33,7 +34,8 @@ func (f *File) Allows(p Permission, addr uint32) bool {
 		case fourBytes:
 			inside = word == at
 		case powerOfTwo:
-			inside = (word^at)>>(bits.TrailingZeros32(^at)+1) == 0
+			span := bits.TrailingZeros32(^at) + 1
+			inside = span <= widestSpan && (word^at)>>span == 0
 		}
 		if inside && Permission(config)&p != 0 {
 			return true
