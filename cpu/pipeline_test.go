@@ -81,6 +81,9 @@ func corners() []corner {
 		{name: "a divide keeps the clock on in a wfi",
 			code:   slices.Concat(ringIn(40), []uint32{fdiv(2, 1, 1), wfi, fadd(3, 2, 2)}),
 			counts: counts{0: 20, 1: 5, 6: 1}},
+		{name: "a bubble behind a slow store does not end a flush",
+			code:   []uint32{shortNop, addi(spare, 0, 2), lpSetup(0, spare, 12), fence, nop, sw(0, slowReg, 0)},
+			counts: counts{0: 23, 1: 7, 4: 3, 6: 2}},
 	}
 }
 

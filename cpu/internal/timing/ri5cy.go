@@ -266,7 +266,9 @@ func (m *RI5CY) refill(p *Pipeline, op *Op, leftover *isa.Inst) {
 		if leftover.Is(isa.EventLoad) {
 			p.Totals[csr.ElwWait]++
 		}
-		_, moved = m.tick(p, op, leftover, 0)
+		if _, moved = m.tick(p, op, leftover, 0); moved && p.writeBack.answerIn > 1 {
+			p.execute.bubble = true
+		}
 	}
 }
 

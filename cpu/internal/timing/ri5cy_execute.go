@@ -18,6 +18,8 @@ type executeStage struct {
 	result isa.Reg
 	// aluPort says that it writes through the ALU's port, be it to x0.
 	aluPort bool
+	// bubble says that it holds a leftover, stuck behind a slow transfer, which gives no result.
+	bubble bool
 }
 
 // port is the way to a transfer's target.
@@ -182,7 +184,7 @@ func (s *State) executeReady(lost contest) bool {
 // a flush. The divide unit's will do, although it keeps the instruction there a cycle longer.
 func (s *State) executeValid(lost contest) bool {
 	switch ex := &s.execute; {
-	case s.writeBack.answerIn > 1:
+	case s.writeBack.answerIn > 1, ex.bubble:
 		return false
 	case ex.transfers != 0:
 		return lost != dataLost && s.requests()
