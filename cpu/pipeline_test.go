@@ -29,6 +29,8 @@ type corner struct {
 	code    []uint32
 	counts  counts
 	outcome uint32
+
+	bankConflicts bool
 }
 
 func fadd(rd, rs1, rs2 isa.Reg) uint32 { return typeI(0x53, 0, rd, rs1, uint32(rs2)) }
@@ -84,6 +86,9 @@ func corners() []corner {
 		{name: "a bubble behind a slow store does not end a flush",
 			code:   []uint32{shortNop, addi(spare, 0, 2), lpSetup(0, spare, 12), fence, nop, sw(0, slowReg, 0)},
 			counts: counts{0: 23, 1: 7, 4: 3, 6: 2}},
+		{name: "fetch does not make up for a lost bank once the core sleeps", bankConflicts: true,
+			code:   slices.Concat(ringIn(40), []uint32{nop, nop, nop, lw(spare, dataReg, 0), wfi}),
+			counts: counts{0: 14, 1: 7, 5: 1, 6: 1}},
 	}
 }
 
@@ -137,7 +142,9 @@ func TestCornersOfThePipeline(t *testing.T) {
 		for _, e := range append(engines(), oracle, engine{name: "interp-eager"}) {
 			t.Run(c.name+"/"+e.name, func(t *testing.T) {
 				program, entry := c.assemble()
-				r := newRig(t, models()[0], e, entry, program)
+				rtl := models()[0]
+				rtl.config.BankConflicts = c.bankConflicts
+				r := newRig(t, rtl, e, entry, program)
 				r.Connect(&alarmBoard{ringsAt: bus.Never}, r)
 
 				require.Equal(t, Yielded, r.runTo(200, noLimit).Reason)

@@ -43,6 +43,8 @@ const (
 	haltFetch
 	// redirect sends fetch to the op's target.
 	redirect
+	// asleep keeps fetch from making a new request.
+	asleep
 )
 
 // hazards are the reasons for which decode stalls.
@@ -326,8 +328,8 @@ func (m *RI5CY) Dismiss(p *Pipeline, op *Op) {
 
 // doze runs a cycle of a wfi. The clock stops only after one in which no fetch, transfer or divide is under way.
 func (m *RI5CY) doze(p *Pipeline, op *Op) {
-	p.decode.drowsy = p.fetch.arriving || p.writeBack.answerIn != 0 || p.divider.returnIn != 0
-	m.tick(p, op, &nothing, halt)
+	p.decode.drowsy = p.fetch.arriving || p.fetch.refused || p.writeBack.answerIn != 0 || p.divider.returnIn != 0
+	m.tick(p, op, &nothing, halt|asleep)
 }
 
 // Wake implements Model.
@@ -336,6 +338,6 @@ func (m *RI5CY) Wake(p *Pipeline, op *Op, slept bus.Cycle) {
 		m.doze(p, op)
 	}
 	p.Now += slept
-	m.tick(p, op, &nothing, halt)
+	m.tick(p, op, &nothing, halt|asleep)
 	p.decode = decodeStage{waking: true}
 }

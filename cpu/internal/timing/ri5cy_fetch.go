@@ -91,7 +91,9 @@ func (f *fetchStage) words() uint8 {
 
 func (f *fetchStage) fill(granted bool) { f.stored, f.arriving = f.words(), granted }
 
-func (f *fetchStage) asks(c cycle) bool { return c&redirect != 0 || f.refused || f.stored < queueFull }
+func (f *fetchStage) asks(c cycle) bool {
+	return c&redirect != 0 || f.refused || f.stored < queueFull && c&asleep == 0
+}
 
 // advanceFetch ends the cycle for fetch and reports whether the next instruction moved to decode.
 func (p *Pipeline) advanceFetch(op *Op, c cycle, decodeFree bool, lost contest) (moved bool) {
