@@ -7,6 +7,7 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/interp"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/jit"
@@ -164,7 +165,7 @@ func (h *Hart) flushed() {
 func (h *Hart) Reset(entry bus.Addr) {
 	h.state = state{pc: entry &^ 1, pipe: timing.Boot(entry)}
 	h.arena.Regs, h.arena.Raised = [256]uint32{}, 0
-	h.arena.CSR = csr.NewFile(h.config.Dialect, h.config.ExtEvents)
+	h.arena.CSR = csrfile.New(h.config.Dialect, h.config.ExtEvents)
 	h.debug.forgetStops()
 }
 

@@ -2,8 +2,8 @@ package cpu
 
 import (
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
-	"github.com/pulpemu/pulpemu/csr"
 )
 
 // loopRegisters are the start, end and count of both hardware loops.
@@ -14,7 +14,7 @@ func (l *loopRegisters) end(n uint8) bus.Addr   { return bus.Addr(l[3*n+1]) }
 func (l *loopRegisters) count(n uint8) uint32   { return l[3*n+2] }
 
 func (h *Hart) liveLoops() *loopRegisters {
-	return (*loopRegisters)(h.arena.CSR.Slots[csr.SlotLoopStart:])
+	return (*loopRegisters)(h.arena.CSR.Slots[csrfile.SlotLoopStart:])
 }
 
 func (h *Hart) loops() loopRegisters { return *h.liveLoops() }
@@ -45,7 +45,7 @@ func (h *Hart) roundingMode() uint32 {
 	if h.lag.frmSteps != 0 {
 		return h.lag.frm
 	}
-	return h.arena.CSR.Slots[csr.SlotFRM]
+	return h.arena.CSR.Slots[csrfile.SlotFRM]
 }
 
 // testLoops decides whether a hardware loop goes round after the instruction being stepped.

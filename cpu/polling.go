@@ -2,6 +2,7 @@ package cpu
 
 import (
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/csr"
 )
@@ -30,7 +31,7 @@ type polling struct {
 type lapStart struct {
 	state state
 	regs  [isa.NoReg]uint32
-	csrs  csr.File
+	csrs  csrfile.File
 }
 
 // afterDeviceLoad fast-forwards a loop that polls a device. Its loads leave the

@@ -6,15 +6,15 @@ import (
 	"unsafe"
 
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
-	"github.com/pulpemu/pulpemu/csr"
 )
 
 // Snapshot is a copy of a core and its L2.
 type Snapshot struct {
 	state  state
 	regs   [isa.NoReg]uint32
-	csrs   csr.File
+	csrs   csrfile.File
 	raised uint32
 	ram    []byte
 }

@@ -3,6 +3,7 @@ package cpu
 import (
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/fpu"
 	"github.com/pulpemu/pulpemu/cpu/internal/interp"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
@@ -55,7 +56,7 @@ func (h *Hart) step() {
 		op.Follower = &h.current.follower
 	}
 	h.model.Finish(&h.pipe, op)
-	if count := &h.arena.CSR.Slots[csr.SlotLoopCount.OfLoop(h.current.loop)]; op.LoopBack && !op.PassLost && *count != 0 {
+	if count := &h.arena.CSR.Slots[csrfile.SlotLoopCount.OfLoop(h.current.loop)]; op.LoopBack && !op.PassLost && *count != 0 {
 		*count--
 	}
 	if in.Class == isa.ClassDivide {
@@ -126,15 +127,15 @@ func (h *Hart) prepare() error {
 func (h *Hart) checkPrivilege() {
 	c, csrs := &h.current, &h.arena.CSR
 	in := &c.inst
-	allowed := func(p csr.Permission, addr bus.Addr, size uint8) bool {
+	allowed := func(p csrfile.Permission, addr bus.Addr, size uint8) bool {
 		return csrs.Allows(p, uint32(addr)) && csrs.Allows(p, uint32(addr)+uint32(size)-1)
 	}
 	switch {
-	case !allowed(csr.MayExecute, h.pc, in.Len):
+	case !allowed(csrfile.MayExecute, h.pc, in.Len):
 		c.cause = csr.FetchFault
-	case in.Class == isa.ClassLoad && !allowed(csr.MayRead, c.addr, in.Size):
+	case in.Class == isa.ClassLoad && !allowed(csrfile.MayRead, c.addr, in.Size):
 		c.cause = csr.LoadFault
-	case in.Class == isa.ClassStore && !allowed(csr.MayWrite, c.addr, in.Size):
+	case in.Class == isa.ClassStore && !allowed(csrfile.MayWrite, c.addr, in.Size):
 		c.cause = csr.StoreFault
 	case in.Class == isa.ClassCSR && !csrs.Permits(csr.Number(in.Imm)), in.Op == isa.Mret, in.Op == isa.Dret:
 	default:
@@ -168,7 +169,7 @@ func (h *Hart) execute() bool {
 	case isa.ClassFloat, isa.ClassFloatDivide:
 		result, flags := h.fpu.Eval(in.Op, x[in.Rs1], x[in.Rs2], x[in.Rs3], h.current.rounding)
 		h.write(in.Rd, result)
-		h.arena.CSR.Slots[csr.SlotFFlags] |= uint32(flags)
+		h.arena.CSR.Slots[csrfile.SlotFFlags] |= uint32(flags)
 	case isa.ClassIllegal, isa.ClassFence, isa.ClassTrap, isa.ClassReturn, isa.ClassWait:
 		return h.executeSystem()
 	default:
@@ -186,12 +187,12 @@ func (h *Hart) accessCSR() {
 	n := csr.Number(in.Imm)
 	operation, operand := interp.CSROperation(h.arena, in)
 	h.hint(n, in)
-	loops, frm, counting := h.loops(), csrs.Slots[csr.SlotFRM], csrs.Counting()
+	loops, frm, counting := h.loops(), csrs.Slots[csrfile.SlotFRM], csrs.Counting()
 	h.write(in.Rd, csrs.Access(n, operation, operand, &h.pipe.Totals))
 	if n >= csr.LPStart0 && n <= csr.LPCount1 {
 		h.loopsWritten(loops, 2)
 	}
-	if csrs.Slots[csr.SlotFRM] != frm && h.traits.Pipelined {
+	if csrs.Slots[csrfile.SlotFRM] != frm && h.traits.Pipelined {
 		h.lag.holdFRM(frm)
 	}
 	h.current.op.StartsCounting = csrs.Counting() && !counting

@@ -1,4 +1,5 @@
-// Package csr holds the control and status registers and the performance counters.
+// Package csr names the control and status registers, the causes of traps and
+// the events that the performance counters count.
 package csr
 
 // Event is something that the core can count. Events 0 to 10 have the numbers

@@ -45,12 +45,19 @@ const (
 	MHartID   Number = 0xF14
 )
 
-// The machine-mode addresses of PCER and PCMR, and those of earlier cores.
+// The numbers of performance counters and of PMP entries.
 const (
-	machinePCER Number = 0x7E0
-	machinePCMR Number = 0x7E1
-	formerPCER  Number = 0x7A0
-	formerPCMR  Number = 0x7A1
+	NumCounters   = 17
+	NumPMPEntries = 16
+)
+
+// Dialect is the reference whose registers a core has.
+type Dialect uint8
+
+// The dialects.
+const (
+	RI5CY Dialect = iota
+	GVSoC
 )
 
 // Register is a CSR and its name.
@@ -78,8 +85,8 @@ var registers = func() []Register {
 			list = append(list, Register{first + n, fmt.Sprint(name, uint16(n))})
 		}
 	}
-	series(PMPCfg0, "pmpcfg", pmpEntries/4)
-	series(PMPAddr0, "pmpaddr", pmpEntries)
+	series(PMPCfg0, "pmpcfg", NumPMPEntries/4)
+	series(PMPAddr0, "pmpaddr", NumPMPEntries)
 	series(PCCR0, "pccr", NumCounters)
 	slices.SortFunc(list, func(a, b Register) int { return int(a.Number) - int(b.Number) })
 	return list

@@ -4,6 +4,7 @@ package arena
 
 import (
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/csr"
 )
 
@@ -25,7 +26,7 @@ const (
 type Arena struct {
 	// Regs is indexed by isa.Reg; its length spares the interpreter a bounds check.
 	Regs [256]uint32
-	CSR  csr.File
+	CSR  csrfile.File
 	// Raised is not 0 while an interrupt line is high.
 	Raised uint32
 	Frame  Frame

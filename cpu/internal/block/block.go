@@ -7,9 +7,9 @@ package block
 import (
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/timing"
-	"github.com/pulpemu/pulpemu/csr"
 )
 
 // Block is the plan for entering at PC in a State. It has no Ops if its first
@@ -58,7 +58,7 @@ const (
 	Divide
 	// TimedFloat is an fdiv or fsqrt whose planned latency is Value. With special operands it takes the Side exit.
 	TimedFloat
-	// ReadCounter reads the counter in Storage, unless its bit, Value, is set in csr.SlotRunning.
+	// ReadCounter reads the counter in Storage, unless its bit, Value, is set in csrfile.SlotRunning.
 	ReadCounter
 	// LoopGuard bails unless loop Loop ends at PC and starts at Value.
 	LoopGuard
@@ -80,7 +80,7 @@ type Op struct {
 	// Target is where a jump goes.
 	Target bus.Addr
 	// Storage is the register of a CSR access.
-	Storage csr.Storage
+	Storage csrfile.Storage
 	// End is the most cycles from the block's start to the end of this op's instruction.
 	End uint16
 	// Bail and Side index Block.Exits. Bail is the exit in front of the instruction.
@@ -94,12 +94,12 @@ func (op *Op) Link() uint32 { return uint32(op.PC) + uint32(op.Inst.Len) }
 
 // MayEnableInterrupts reports whether it is a CSR access that must bail while a line is high.
 func (op *Op) MayEnableInterrupts() bool {
-	return op.Storage.Slot == csr.SlotMStatus && op.Inst.Op != isa.CSRClear && op.Inst.WritesCSR()
+	return op.Storage.Slot == csrfile.SlotMStatus && op.Inst.Op != isa.CSRClear && op.Inst.WritesCSR()
 }
 
 // MovesLoopEnd reports whether it is a CSR access that must bail if it changes the register.
 func (op *Op) MovesLoopEnd() bool {
-	return op.Inst.WritesCSR() && (op.Storage.Slot == csr.SlotLoopEnd || op.Storage.Slot == csr.SlotLoopEnd.OfLoop(1))
+	return op.Inst.WritesCSR() && (op.Storage.Slot == csrfile.SlotLoopEnd || op.Storage.Slot == csrfile.SlotLoopEnd.OfLoop(1))
 }
 
 // LoopWrites gives the start and the end that a loop set-up writes, or 0 where it leaves them.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/timing"
 	"github.com/pulpemu/pulpemu/csr"
@@ -70,7 +71,7 @@ func (c *Cache) plan(pc bus.Addr, state *timing.State) *Block {
 	p.pipe.State = *state
 	for n := range p.loops {
 		slots := &c.Arena.CSR.Slots
-		p.loops[n].start, p.loops[n].end = bus.Addr(slots[csr.SlotLoopStart.OfLoop(uint8(n))]), bus.Addr(slots[csr.SlotLoopEnd.OfLoop(uint8(n))])
+		p.loops[n].start, p.loops[n].end = bus.Addr(slots[csrfile.SlotLoopStart.OfLoop(uint8(n))]), bus.Addr(slots[csrfile.SlotLoopEnd.OfLoop(uint8(n))])
 	}
 	length := 0
 	for ; !p.done && length < maxLength && p.instruction(); length++ {
@@ -236,14 +237,14 @@ func (p *planner) straight(op *timing.Op) (Op, bool) {
 			return Op{Kind: TimedFloat, Value: uint32(op.Latency), Side: p.exit(&after, op.Next.PC, Direct)}, true
 		}
 	case in.Class == isa.ClassCSR:
-		if slot, bit, ok := csr.Stopped(csr.Number(in.Imm)); ok && in.Op == isa.CSRSet && !in.WritesCSR() {
-			return Op{Kind: ReadCounter, Storage: csr.Storage{Slot: slot}, Value: bit}, true
+		if slot, bit, ok := csrfile.Stopped(csr.Number(in.Imm)); ok && in.Op == isa.CSRSet && !in.WritesCSR() {
+			return Op{Kind: ReadCounter, Storage: csrfile.Storage{Slot: slot}, Value: bit}, true
 		}
 		storage, plain := p.Arena.CSR.Plain(csr.Number(in.Imm))
 		if storage.Slot.IsLoop() {
 			p.guardedEnd = 0
 		}
-		lags := storage.Slot == csr.SlotFRM || storage.Slot.IsLoop() && p.nearLoopEnd(LoopReach)
+		lags := storage.Slot == csrfile.SlotFRM || storage.Slot.IsLoop() && p.nearLoopEnd(LoopReach)
 		return Op{Storage: storage}, plain && (!lags || !in.WritesCSR())
 	case in.Class == isa.ClassLoop:
 		return Op{}, p.setUpLoop(in)

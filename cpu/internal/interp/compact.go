@@ -6,8 +6,8 @@ import (
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
-	"github.com/pulpemu/pulpemu/csr"
 )
 
 // opcode selects a case of the inner loop. A mispredicted dispatch costs more
@@ -75,11 +75,11 @@ func (e *Engine) compact(op *block.Op) step {
 	case kind == block.Constant && in.Op != isa.Add:
 		s.opcode, s.differ, s.imm = opCombine, 1, op.Value
 	case kind == block.LoopGuard:
-		s.opcode, s.n, s.imm, s.mask = opExpect, uint8(csr.SlotLoopEnd.OfLoop(op.Loop)), uint32(op.PC), op.Value
+		s.opcode, s.n, s.imm, s.mask = opExpect, uint8(csrfile.SlotLoopEnd.OfLoop(op.Loop)), uint32(op.PC), op.Value
 	case kind == block.NoLoopGuard:
-		s.opcode, s.n, s.imm = opExpect, uint8(csr.SlotLoopEnd.OfLoop(op.Loop)), uint32(op.PC)
+		s.opcode, s.n, s.imm = opExpect, uint8(csrfile.SlotLoopEnd.OfLoop(op.Loop)), uint32(op.PC)
 	case kind == block.LoopOn:
-		s.opcode, s.n = opLoopOn, uint8(csr.SlotLoopCount.OfLoop(op.Loop))
+		s.opcode, s.n = opLoopOn, uint8(csrfile.SlotLoopCount.OfLoop(op.Loop))
 	case in.Accesses():
 		if rare := in.Is(isa.Indexed) && in.Is(isa.PostIncrement) || in.Class == isa.ClassLoad && e.GuardLoads; !rare {
 			s.access(in)

@@ -7,9 +7,9 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/timing"
-	"github.com/pulpemu/pulpemu/csr"
 )
 
 // general runs any op. It gives the exit, if the op takes one.
@@ -35,13 +35,13 @@ func (e *Engine) general(a *arena.Arena, op *block.Op) (exit uint16, left bool) 
 		}
 		return op.Side, special
 	case block.ReadCounter:
-		if slots[csr.SlotRunning]&op.Value != 0 {
+		if slots[csrfile.SlotRunning]&op.Value != 0 {
 			return op.Bail, true
 		}
 	case block.LoopGuard, block.NoLoopGuard: // the inner loop has found them false
 		return op.Bail, true
 	case block.LoopBack:
-		count := &slots[csr.SlotLoopCount.OfLoop(op.Loop)]
+		count := &slots[csrfile.SlotLoopCount.OfLoop(op.Loop)]
 		again := *count >= 2
 		*count -= alu.Bit(again)
 		return op.Side, again
@@ -60,13 +60,13 @@ func (e *Engine) execute(a *arena.Arena, op *block.Op) bool {
 	case isa.ClassLoop:
 		SetUpLoop(a, in, op.PC)
 	case isa.ClassFloat, isa.ClassFloatDivide:
-		mode, valid := alu.Rounding(in, a.CSR.Slots[csr.SlotFRM])
+		mode, valid := alu.Rounding(in, a.CSR.Slots[csrfile.SlotFRM])
 		if !valid {
 			return false
 		}
 		result, flags := e.FPU.Eval(in.Op, x[in.Rs1], x[in.Rs2], x[in.Rs3], mode)
 		x[destination(in.Rd)] = result
-		a.CSR.Slots[csr.SlotFFlags] |= uint32(flags)
+		a.CSR.Slots[csrfile.SlotFFlags] |= uint32(flags)
 	default:
 		x[destination(in.Rd)] = alu.Eval(in, x[in.Rs1], x[in.Rs2], x[in.Rs3])
 	}
@@ -105,8 +105,8 @@ func (e *Engine) access(a *arena.Arena, in *isa.Inst) bool {
 }
 
 // CSROperation gives what a CSR instruction does, and with which operand.
-func CSROperation(a *arena.Arena, in *isa.Inst) (csr.Operation, uint32) {
-	return csr.Operation(in.Op - isa.CSRWrite), a.Regs[in.Rs1] | uint32(in.Aux)
+func CSROperation(a *arena.Arena, in *isa.Inst) (csrfile.Operation, uint32) {
+	return csrfile.Operation(in.Op - isa.CSRWrite), a.Regs[in.Rs1] | uint32(in.Aux)
 }
 
 func accessCSR(a *arena.Arena, op *block.Op) bool {
@@ -126,12 +126,12 @@ func SetUpLoop(a *arena.Arena, in *isa.Inst, pc bus.Addr) {
 	slots := &a.CSR.Slots
 	start, end := block.LoopWrites(in, pc)
 	if start != 0 {
-		slots[csr.SlotLoopStart.OfLoop(in.Loop)] = uint32(start)
+		slots[csrfile.SlotLoopStart.OfLoop(in.Loop)] = uint32(start)
 	}
 	if end != 0 {
-		slots[csr.SlotLoopEnd.OfLoop(in.Loop)] = uint32(end)
+		slots[csrfile.SlotLoopEnd.OfLoop(in.Loop)] = uint32(end)
 	}
-	if count := &slots[csr.SlotLoopCount.OfLoop(in.Loop)]; in.Is(isa.Immediate) {
+	if count := &slots[csrfile.SlotLoopCount.OfLoop(in.Loop)]; in.Is(isa.Immediate) {
 		*count = in.Imm
 	} else if in.Op == isa.LoopCount || in.Op == isa.LoopSetup {
 		*count = a.Regs[in.Rs1]

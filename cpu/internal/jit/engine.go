@@ -12,10 +12,10 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/execmem"
 	"github.com/pulpemu/pulpemu/cpu/internal/fpu"
 	"github.com/pulpemu/pulpemu/cpu/internal/x86"
-	"github.com/pulpemu/pulpemu/csr"
 )
 
 // Engine runs the blocks of one cache as host code.
@@ -133,7 +133,7 @@ func (e *Engine) call(a *arena.Arena, v *version) {
 	}
 	enter(origin+uintptr(v.enterFloats), origin+uintptr(v.body), a)
 	if a.Frame.HostFloat>>hostInexactBit&1 != 0 {
-		a.CSR.Slots[csr.SlotFFlags] |= uint32(fpu.Inexact)
+		a.CSR.Slots[csrfile.SlotFFlags] |= uint32(fpu.Inexact)
 	}
 }
 

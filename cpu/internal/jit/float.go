@@ -2,10 +2,10 @@ package jit
 
 import (
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/fpu"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/x86"
-	"github.com/pulpemu/pulpemu/csr"
 )
 
 // float emits an F instruction. The host computes what it computes alike: round
@@ -48,7 +48,7 @@ func (t *translator) roundingMode() fpu.Mode {
 		return fpu.Mode(t.in.Aux)
 	}
 	if !t.nearest { // no block writes frm
-		t.Imm(x86.Cmp, slot(csr.SlotFRM), uint32(fpu.NearestEven))
+		t.Imm(x86.Cmp, slot(csrfile.SlotFRM), uint32(fpu.NearestEven))
 		t.bailIf(x86.NotEqual)
 		t.nearest = true
 	}

@@ -4,8 +4,8 @@ import (
 	"unsafe"
 
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/x86"
-	"github.com/pulpemu/pulpemu/csr"
 )
 
 // Host registers with a fixed role. AX and DX are scratch, as are the vector registers 1 to 3; those above are shadows.
@@ -26,7 +26,7 @@ var ax, dx = x86.AX.Operand(), x86.DX.Operand()
 // Displacements from base.
 const (
 	frameAt   = int32(unsafe.Offsetof(arena.Arena{}.Frame)) - bias
-	slotsAt   = int32(unsafe.Offsetof(arena.Arena{}.CSR)+unsafe.Offsetof(csr.File{}.Slots)) - bias
+	slotsAt   = int32(unsafe.Offsetof(arena.Arena{}.CSR)+unsafe.Offsetof(csrfile.File{}.Slots)) - bias
 	raisedAt  = int32(unsafe.Offsetof(arena.Arena{}.Raised)) - bias
 	ramAt     = int32(unsafe.Offsetof(arena.Arena{}.RAM)) - bias
 	guardAt   = int32(unsafe.Offsetof(arena.Arena{}.Guard)) - bias
@@ -42,5 +42,5 @@ const (
 	cleanFloatAt = frameAt + int32(unsafe.Offsetof(arena.Frame{}.CleanFloat))
 )
 
-func field(at int32) x86.Operand  { return x86.Mem(base, at) }
-func slot(s csr.Slot) x86.Operand { return field(slotsAt + 4*int32(s)) }
+func field(at int32) x86.Operand      { return x86.Mem(base, at) }
+func slot(s csrfile.Slot) x86.Operand { return field(slotsAt + 4*int32(s)) }

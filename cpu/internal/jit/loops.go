@@ -5,9 +5,9 @@ import (
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/x86"
-	"github.com/pulpemu/pulpemu/csr"
 )
 
 func (t *translator) loopCount(n uint8) x86.Operand { return t.at[loopCount+isa.Reg(n)] }
@@ -17,11 +17,11 @@ func (t *translator) setUpLoop() {
 	start, end := block.LoopWrites(in, t.op.PC)
 	if start != 0 {
 		known.start = start
-		t.Constant(slot(csr.SlotLoopStart.OfLoop(in.Loop)), uint32(start))
+		t.Constant(slot(csrfile.SlotLoopStart.OfLoop(in.Loop)), uint32(start))
 	}
 	if end != 0 {
 		known.end, known.notEnd = end, 0
-		t.Constant(slot(csr.SlotLoopEnd.OfLoop(in.Loop)), uint32(end))
+		t.Constant(slot(csrfile.SlotLoopEnd.OfLoop(in.Loop)), uint32(end))
 	}
 	if count := t.loopCount(in.Loop); in.Is(isa.Immediate) {
 		t.Constant(count, in.Imm)
@@ -49,7 +49,7 @@ func (t *translator) hoistGuards() {
 // loopGuard tests what the block does not know yet of the loop's registers.
 func (t *translator) loopGuard() {
 	op, known := t.op, &t.loops[t.op.Loop]
-	end := slot(csr.SlotLoopEnd.OfLoop(op.Loop))
+	end := slot(csrfile.SlotLoopEnd.OfLoop(op.Loop))
 	if op.Kind == block.NoLoopGuard {
 		if known.notEnd != op.PC && (known.end == 0 || known.end == op.PC) {
 			t.Imm(x86.Cmp, end, uint32(op.PC))
@@ -63,7 +63,7 @@ func (t *translator) loopGuard() {
 		t.bailIf(x86.NotEqual)
 	}
 	if known.start != bus.Addr(op.Value) {
-		t.Imm(x86.Cmp, slot(csr.SlotLoopStart.OfLoop(op.Loop)), op.Value)
+		t.Imm(x86.Cmp, slot(csrfile.SlotLoopStart.OfLoop(op.Loop)), op.Value)
 		t.bailIf(x86.NotEqual)
 	}
 	known.start, known.end = bus.Addr(op.Value), op.PC

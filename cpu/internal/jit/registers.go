@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/x86"
-	"github.com/pulpemu/pulpemu/csr"
 )
 
 // The counts of the two hardware loops can live in host registers too, under these numbers.
@@ -19,7 +19,7 @@ const (
 // home is where a guest register is kept while no host register holds it. That of x0 holds 0.
 func home(r isa.Reg) x86.Operand {
 	if r >= loopCount {
-		return slot(csr.SlotLoopCount.OfLoop(uint8(r - loopCount)))
+		return slot(csrfile.SlotLoopCount.OfLoop(uint8(r - loopCount)))
 	}
 	return field(4*int32(r) - bias)
 }

@@ -1,10 +1,10 @@
 package jit
 
 import (
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/fpu"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/x86"
-	"github.com/pulpemu/pulpemu/csr"
 )
 
 // accessCSR emits an access to a register that is plain storage.
@@ -14,14 +14,14 @@ func (t *translator) accessCSR() {
 		t.Imm(x86.Cmp, field(raisedAt), 0)
 		t.bailIf(x86.NotEqual)
 	}
-	if storage.Slot == csr.SlotFFlags && (in.Op != isa.CSRSet || in.Rd != isa.Zero) {
+	if storage.Slot == csrfile.SlotFFlags && (in.Op != isa.CSRSet || in.Rd != isa.Zero) {
 		t.collectInexact()
 	}
 	register := slot(storage.Slot)
 	for n := range uint8(2) {
-		if storage.Slot == csr.SlotLoopCount.OfLoop(n) {
+		if storage.Slot == csrfile.SlotLoopCount.OfLoop(n) {
 			register = t.loopCount(n)
-		} else if storage.Slot == csr.SlotLoopStart.OfLoop(n) {
+		} else if storage.Slot == csrfile.SlotLoopStart.OfLoop(n) {
 			t.loops[n].start = 0
 		}
 	}
@@ -55,7 +55,7 @@ func (t *translator) collectInexact() {
 	t.VEX(x86.FloatControl, x86.StoreControl, 0, field(hostFloatAt))
 	t.TestImm(field(hostFloatAt), 1<<hostInexactBit)
 	t.aside(x86.NotEqual, &t.hot, func(resume x86.Offset) {
-		t.Imm(x86.Or, slot(csr.SlotFFlags), uint32(fpu.Inexact))
+		t.Imm(x86.Or, slot(csrfile.SlotFFlags), uint32(fpu.Inexact))
 		t.VEX(x86.FloatControl, x86.LoadControl, 0, field(cleanFloatAt))
 		t.Jump(x86.Always, resume)
 	})

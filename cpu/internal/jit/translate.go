@@ -3,9 +3,9 @@ package jit
 import (
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/x86"
-	"github.com/pulpemu/pulpemu/csr"
 )
 
 // translator emits the code of one block.
@@ -121,7 +121,7 @@ func (t *translator) translateOp(index int) {
 	case block.Divide:
 		t.timedDivide()
 	case block.ReadCounter:
-		t.TestImm(slot(csr.SlotRunning), op.Value)
+		t.TestImm(slot(csrfile.SlotRunning), op.Value)
 		t.bailIf(x86.NotEqual)
 		t.accessCSR()
 	case block.LoopGuard, block.NoLoopGuard:

@@ -2,6 +2,7 @@ package timing
 
 import (
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/csr"
 )
@@ -10,7 +11,7 @@ import (
 // first cycle, and its cost depends only on itself and on the next in memory.
 type GVSoC struct {
 	// CSRs are the registers of the core; nil when planning.
-	CSRs *csr.File
+	CSRs *csrfile.File
 }
 
 // Traits implements Model.

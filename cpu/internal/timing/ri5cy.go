@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/csr"
 )
@@ -12,7 +13,7 @@ import (
 // controller and the decode stage; the stages on either side have their own.
 type RI5CY struct {
 	// CSRs are the registers of the core; nil when planning.
-	CSRs *csr.File
+	CSRs *csrfile.File
 	// BankConflicts makes fetch and data compete for the banks of L2.
 	BankConflicts bool
 }

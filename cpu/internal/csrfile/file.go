@@ -1,13 +1,7 @@
-package csr
+// Package csrfile is the CSRs and performance counters of one core, laid out for the engines.
+package csrfile
 
-// Dialect is the reference whose registers a File has.
-type Dialect uint8
-
-// The dialects.
-const (
-	RI5CY Dialect = iota
-	GVSoC
-)
+import "github.com/pulpemu/pulpemu/csr"
 
 // Slot is the place of a register in File.Slots.
 type Slot uint8
@@ -40,11 +34,11 @@ const (
 	slotDScratch
 	_
 	slotPMPCfg
-	slotPMPAddr = slotPMPCfg + pmpEntries/4
+	slotPMPAddr = slotPMPCfg + csr.NumPMPEntries/4
 	// The counters are up to date here only while they stand still.
-	slotCounter = slotPMPAddr + pmpEntries
+	slotCounter = slotPMPAddr + csr.NumPMPEntries
 	// SlotRunning has a bit for each counter that is counting.
-	SlotRunning = slotCounter + NumCounters
+	SlotRunning = slotCounter + csr.NumCounters
 	numSlots    = SlotRunning + 1
 )
 
@@ -57,19 +51,19 @@ func (s Slot) IsLoop() bool { return s >= SlotLoopStart && s <= SlotLoopCount.Of
 // File is the CSRs of one core. It is plain data.
 type File struct {
 	Slots    [numSlots]uint32
-	dialect  Dialect
+	dialect  csr.Dialect
 	counters counters
 }
 
-// NewFile returns the registers as they are at reset. With extEvents, counters
+// New returns the registers as they are at reset. With extEvents, counters
 // 11 to 16 count LD_EXT to CSR_HAZARD.
-func NewFile(dialect Dialect, extEvents bool) File {
+func New(dialect csr.Dialect, extEvents bool) File {
 	f := File{dialect: dialect, counters: newCounters(dialect, extEvents)}
 	f.Slots[SlotMStatus] = statusMPP
 	f.Slots[SlotMode] = modeMachine
 	f.Slots[slotMISA] = 0x40901124
 	f.Slots[slotHartID] = 0x3E0
-	if dialect == RI5CY {
+	if dialect == csr.RI5CY {
 		f.Slots[SlotMTVec], f.Slots[slotUTVec], f.Slots[slotDCSR] = 1, 1, 3
 	}
 	return f
@@ -82,8 +76,8 @@ type Storage struct {
 }
 
 // Stopped gives, for a counter, the slot that has its value while the bit is clear in SlotRunning.
-func Stopped(n Number) (s Slot, bit uint32, ok bool) {
-	return slotCounter + Slot(n-PCCR0), addressed(n), n-PCCR0 < NumCounters
+func Stopped(n csr.Number) (s Slot, bit uint32, ok bool) {
+	return slotCounter + Slot(n-csr.PCCR0), addressed(n), n-csr.PCCR0 < csr.NumCounters
 }
 
 const (
@@ -94,87 +88,87 @@ const (
 
 // Plain gives the storage of a register that is nothing but storage. One that
 // the core lacks reads 0 and ignores writes.
-func (f *File) Plain(n Number) (Storage, bool) {
-	if n == FCSR || n == UStatus || n == DCSR || isPMPAddr(n) || f.isCounting(n) || misunderstood(n) {
+func (f *File) Plain(n csr.Number) (Storage, bool) {
+	if n == csr.FCSR || n == csr.UStatus || n == csr.DCSR || isPMPAddr(n) || f.isCounting(n) || misunderstood(n) {
 		return Storage{}, false
 	}
 	return f.storage(n), true
 }
 
-func (f *File) storage(n Number) Storage {
+func (f *File) storage(n csr.Number) Storage {
 	switch n {
-	case FFlags:
+	case csr.FFlags:
 		return Storage{SlotFFlags, 0x1F}
-	case FRM:
+	case csr.FRM:
 		return Storage{SlotFRM, 7}
-	case MEPC:
+	case csr.MEPC:
 		return Storage{SlotMEPC, allBits &^ 1}
-	case MScratch:
+	case csr.MScratch:
 		return Storage{slotMScratch, allBits}
-	case LPStart0, LPEnd0, LPCount0:
-		return Storage{SlotLoopStart + Slot(n-LPStart0), allBits}
-	case LPStart1, LPEnd1, LPCount1:
-		return Storage{SlotLoopStart.OfLoop(1) + Slot(n-LPStart1), allBits}
-	case DScratch0, DScratch1:
-		return Storage{slotDScratch + Slot(n-DScratch0), allBits}
-	case MISA:
+	case csr.LPStart0, csr.LPEnd0, csr.LPCount0:
+		return Storage{SlotLoopStart + Slot(n-csr.LPStart0), allBits}
+	case csr.LPStart1, csr.LPEnd1, csr.LPCount1:
+		return Storage{SlotLoopStart.OfLoop(1) + Slot(n-csr.LPStart1), allBits}
+	case csr.DScratch0, csr.DScratch1:
+		return Storage{slotDScratch + Slot(n-csr.DScratch0), allBits}
+	case csr.MISA:
 		return Storage{slotMISA, 0}
-	case MHartID, UHartID:
+	case csr.MHartID, csr.UHartID:
 		return Storage{slotHartID, 0}
-	case PrivLevel:
+	case csr.PrivLevel:
 		return Storage{SlotMode, 0}
 	}
-	if f.dialect == GVSoC {
+	if f.dialect == csr.GVSoC {
 		return gvsocStorage(n)
 	}
 	return ri5cyStorage(n)
 }
 
-func gvsocStorage(n Number) Storage {
+func gvsocStorage(n csr.Number) Storage {
 	switch n {
-	case MStatus:
+	case csr.MStatus:
 		return Storage{SlotMStatus, statusMIE | statusMPIE}
-	case MTVec:
+	case csr.MTVec:
 		return Storage{SlotMTVec, allBits}
-	case MCause:
+	case csr.MCause:
 		return Storage{SlotMCause, allBits}
-	case FPrec:
+	case csr.FPrec:
 		return Storage{slotFPrec, 0x1F}
-	case DPC:
+	case csr.DPC:
 		return Storage{slotDPC, allBits}
 	}
 	return Storage{}
 }
 
-func ri5cyStorage(n Number) Storage {
+func ri5cyStorage(n csr.Number) Storage {
 	const vector, cause = 0xFFFFFF00, 0x8000001F
 	switch n {
-	case MStatus:
+	case csr.MStatus:
 		return Storage{SlotMStatus, 0x21899}
-	case UStatus:
+	case csr.UStatus:
 		return Storage{SlotMStatus, statusUIE | statusUPIE}
-	case MTVec:
+	case csr.MTVec:
 		return Storage{SlotMTVec, vector}
-	case UTVec:
+	case csr.UTVec:
 		return Storage{slotUTVec, vector}
-	case MCause:
+	case csr.MCause:
 		return Storage{SlotMCause, cause}
-	case UCause:
+	case csr.UCause:
 		return Storage{slotUCause, cause}
-	case UEPC:
+	case csr.UEPC:
 		return Storage{slotUEPC, allBits}
-	case FPrec:
+	case csr.FPrec:
 		return Storage{slotFPrec, 0x3F}
-	case DCSR:
+	case csr.DCSR:
 		return Storage{slotDCSR, 0x0FFFF9E4}
-	case DPC:
+	case csr.DPC:
 		return Storage{slotDPC, allBits &^ 1}
 	}
 	switch {
-	case n >= PMPCfg0 && n < PMPCfg0+pmpEntries/4:
-		return Storage{slotPMPCfg + Slot(n-PMPCfg0), allBits}
+	case n >= csr.PMPCfg0 && n < csr.PMPCfg0+csr.NumPMPEntries/4:
+		return Storage{slotPMPCfg + Slot(n-csr.PMPCfg0), allBits}
 	case isPMPAddr(n):
-		return Storage{slotPMPAddr + Slot(n-PMPAddr0), allBits}
+		return Storage{slotPMPAddr + Slot(n-csr.PMPAddr0), allBits}
 	}
 	return Storage{}
 }
@@ -202,10 +196,10 @@ func (op Operation) Apply(old, operand uint32) uint32 {
 }
 
 // Permits reports whether the current mode may access the register.
-func (f *File) Permits(n Number) bool { return uint32(n)>>8&3 <= f.Slots[SlotMode] }
+func (f *File) Permits(n csr.Number) bool { return uint32(n)>>8&3 <= f.Slots[SlotMode] }
 
 // Access carries out a CSR instruction and gives the value that it reads.
-func (f *File) Access(n Number, op Operation, operand uint32, totals *Totals) uint32 {
+func (f *File) Access(n csr.Number, op Operation, operand uint32, totals *csr.Totals) uint32 {
 	if f.isCounting(n) {
 		return f.accessCounting(n, op, operand, totals)
 	}
@@ -215,20 +209,20 @@ func (f *File) Access(n Number, op Operation, operand uint32, totals *Totals) ui
 	} else {
 		f.Poke(n, op.Apply(old, operand), totals)
 	}
-	if n == DCSR && f.dialect == RI5CY {
+	if n == csr.DCSR && f.dialect == csr.RI5CY {
 		f.Slots[slotDCSR] |= debugVersion
 	}
 	return old
 }
 
 // Peek reads a register as a debugger does, with no effect on counting.
-func (f *File) Peek(n Number, totals *Totals) uint32 {
+func (f *File) Peek(n csr.Number, totals *csr.Totals) uint32 {
 	switch {
 	case f.isCounting(n):
 		return f.peekCounting(n, totals)
-	case n == FCSR:
+	case n == csr.FCSR:
 		return f.Slots[SlotFRM]<<5 | f.Slots[SlotFFlags]
-	case n == UStatus:
+	case n == csr.UStatus:
 		return f.Slots[SlotMStatus] & f.storage(n).Writable
 	case isPMPAddr(n):
 		return 0
@@ -237,20 +231,20 @@ func (f *File) Peek(n Number, totals *Totals) uint32 {
 }
 
 // Poke writes a register as a debugger does: at once, and losing no event.
-func (f *File) Poke(n Number, v uint32, totals *Totals) {
+func (f *File) Poke(n csr.Number, v uint32, totals *csr.Totals) {
 	switch {
 	case f.isCounting(n):
 		f.pokeCounting(n, v, totals)
-	case n == FCSR:
-		f.Poke(FRM, v>>5, totals)
-		f.Poke(FFlags, v, totals)
+	case n == csr.FCSR:
+		f.Poke(csr.FRM, v>>5, totals)
+		f.Poke(csr.FFlags, v, totals)
 	default:
 		s := f.storage(n)
 		f.Slots[s.Slot] = f.Slots[s.Slot]&^s.Writable | v&s.Writable
 	}
 }
 
-func (f *File) isCounting(n Number) bool {
-	return n >= PCCR0 && n <= PCCRAll || n == PCER || n == PCMR ||
-		f.dialect == RI5CY && (n == machinePCER || n == machinePCMR)
+func (f *File) isCounting(n csr.Number) bool {
+	return n >= csr.PCCR0 && n <= csr.PCCRAll || n == csr.PCER || n == csr.PCMR ||
+		f.dialect == csr.RI5CY && (n == machinePCER || n == machinePCMR)
 }

@@ -1,6 +1,6 @@
-package csr
+package csrfile
 
-import "fmt"
+import "github.com/pulpemu/pulpemu/csr"
 
 const (
 	statusUIE  = 1 << 0
@@ -16,42 +16,6 @@ const (
 	gvsocBootVector = 0x1C000000
 )
 
-// Cause is the value of mcause.
-type Cause uint32
-
-// The causes. An interrupt has its line added to Interrupt.
-const (
-	FetchFault         Cause = 1
-	IllegalInstruction Cause = 2
-	Breakpoint         Cause = 3
-	LoadFault          Cause = 5
-	StoreFault         Cause = 7
-	UserCall           Cause = 8
-	MachineCall        Cause = 11
-	Interrupt          Cause = 1 << 31
-)
-
-// IsFault reports whether the trap is neither an interrupt nor an ecall.
-func (c Cause) IsFault() bool { return c < UserCall }
-
-func (c Cause) String() string {
-	switch c {
-	case FetchFault:
-		return "fetch refused by the PMP"
-	case IllegalInstruction:
-		return "illegal instruction"
-	case Breakpoint:
-		return "ebreak"
-	case LoadFault:
-		return "load refused by the PMP"
-	case StoreFault:
-		return "store refused by the PMP"
-	case UserCall, MachineCall:
-		return "ecall"
-	}
-	return fmt.Sprintf("interrupt %d", uint32(c&^Interrupt))
-}
-
 // UserMode reports whether the core is in user mode.
 func (f *File) UserMode() bool { return f.Slots[SlotMode] == modeUser }
 
@@ -64,11 +28,11 @@ func (f *File) Interruptible() bool {
 }
 
 // Enter takes a trap in front of the instruction at pc and gives the handler's address.
-func (f *File) Enter(cause Cause, pc uint32) uint32 {
+func (f *File) Enter(cause csr.Cause, pc uint32) uint32 {
 	status := &f.Slots[SlotMStatus]
 	enabled := f.Interruptible()
 	var offset uint32
-	if cause&Interrupt != 0 {
+	if cause&csr.Interrupt != 0 {
 		offset = 4 * uint32(cause&31)
 		// The SoC marks no line as secure, so user mode handles its own interrupts.
 		if f.UserMode() {
@@ -92,7 +56,7 @@ func (f *File) MachineReturn() uint32 {
 	switch *status & statusMPP >> 11 {
 	case modeMachine:
 		*status = assign(*status, statusMIE, enabled) | statusMPIE
-		if f.dialect == RI5CY {
+		if f.dialect == csr.RI5CY {
 			*status &^= statusMPP
 		}
 	case modeUser:
@@ -104,7 +68,7 @@ func (f *File) MachineReturn() uint32 {
 
 // UserReturn carries out uret and gives the address to go on at.
 func (f *File) UserReturn() uint32 {
-	if status := &f.Slots[SlotMStatus]; f.dialect == RI5CY {
+	if status := &f.Slots[SlotMStatus]; f.dialect == csr.RI5CY {
 		*status = assign(*status, statusUIE, *status&statusUPIE != 0) | statusUPIE
 		f.Slots[SlotMode] = modeUser
 	}
@@ -113,7 +77,7 @@ func (f *File) UserReturn() uint32 {
 
 // DebugReturn carries out dret and gives the address to go on at.
 func (f *File) DebugReturn() uint32 {
-	if f.dialect == RI5CY && f.Slots[slotDCSR]&3 == modeUser {
+	if f.dialect == csr.RI5CY && f.Slots[slotDCSR]&3 == modeUser {
 		f.Slots[SlotMode] = modeUser
 	}
 	return f.Slots[slotDPC] &^ 1

@@ -1,27 +1,34 @@
-package csr
+package csrfile
 
 import (
 	"math"
 	"math/bits"
+
+	"github.com/pulpemu/pulpemu/csr"
 )
 
-// NumCounters is the number of performance counters.
-const NumCounters = 17
-
 const (
-	everyCounter = 1<<NumCounters - 1
+	everyCounter = 1<<csr.NumCounters - 1
 	pcmrEnable   = 1
 	pcmrSaturate = 2
 
 	// noEvent feeds a counter that never moves.
-	noEvent = NumEvents
+	noEvent = csr.NumEvents
+)
+
+// The machine-mode addresses of PCER and PCMR, and those of earlier cores.
+const (
+	machinePCER csr.Number = 0x7E0
+	machinePCMR csr.Number = 0x7E1
+	formerPCER  csr.Number = 0x7A0
+	formerPCMR  csr.Number = 0x7A1
 )
 
 // counters are PCER, PCMR and the PCCRs. The engines only add to Totals; a
 // counter catches up with its event when software looks at it or changes the setting.
 type counters struct {
-	seen   [NumCounters]uint64
-	source [NumCounters]Event
+	seen   [csr.NumCounters]uint64
+	source [csr.NumCounters]csr.Event
 
 	// written is what software reads. RI5CY counts by it two cycles later, once it has gone through staged.
 	written, staged, active setting
@@ -41,32 +48,32 @@ type setting struct{ pcer, pcmr uint32 }
 
 func (s setting) enabled() uint32 { return s.pcer & everyCounter * (s.pcmr & pcmrEnable) }
 
-func newCounters(dialect Dialect, extEvents bool) counters {
+func newCounters(dialect csr.Dialect, extEvents bool) counters {
 	reset := setting{pcmr: pcmrEnable | pcmrSaturate}
-	c := counters{written: reset, staged: reset, active: reset, pipeline: dialect == RI5CY, writable: everyCounter}
-	for n := range ElwWait {
+	c := counters{written: reset, staged: reset, active: reset, pipeline: dialect == csr.RI5CY, writable: everyCounter}
+	for n := range csr.ElwWait {
 		c.source[n] = n
 	}
-	upper := []Event{ElwWait, noEvent, FPUBusy, noEvent, FPUDependency, FPUWriteBack}
+	upper := []csr.Event{csr.ElwWait, noEvent, csr.FPUBusy, noEvent, csr.FPUDependency, csr.FPUWriteBack}
 	switch {
 	case extEvents:
-		upper = []Event{LoadExt, StoreExt, LoadExtCycles, StoreExtCycles, Contention, CSRHazard}
-	case dialect == GVSoC:
-		upper = []Event{noEvent, noEvent, noEvent, noEvent, noEvent, noEvent}
+		upper = []csr.Event{csr.LoadExt, csr.StoreExt, csr.LoadExtCycles, csr.StoreExtCycles, csr.Contention, csr.CSRHazard}
+	case dialect == csr.GVSoC:
+		upper = []csr.Event{noEvent, noEvent, noEvent, noEvent, noEvent, noEvent}
 		c.writable = 1<<12 - 1
 	}
-	copy(c.source[ElwWait:], upper)
+	copy(c.source[csr.ElwWait:], upper)
 	return c
 }
 
-func (c *counters) total(n int, totals *Totals) uint64 {
+func (c *counters) total(n int, totals *csr.Totals) uint64 {
 	if e := c.source[n]; e < noEvent {
 		return totals[e]
 	}
 	return 0
 }
 
-func (f *File) current(n int, totals *Totals) uint32 {
+func (f *File) current(n int, totals *csr.Totals) uint32 {
 	c, value := &f.counters, f.Slots[slotCounter+Slot(n)]
 	if f.Slots[SlotRunning]>>n&1 == 0 {
 		return value
@@ -78,11 +85,11 @@ func (f *File) current(n int, totals *Totals) uint32 {
 	return uint32(sum)
 }
 
-func (f *File) setCounter(n int, v uint32, totals *Totals) {
+func (f *File) setCounter(n int, v uint32, totals *csr.Totals) {
 	f.Slots[slotCounter+Slot(n)], f.counters.seen[n] = v, f.counters.total(n, totals)
 }
 
-func (f *File) activate(s setting, totals *Totals) {
+func (f *File) activate(s setting, totals *csr.Totals) {
 	for rest := f.Slots[SlotRunning] | s.enabled(); rest != 0; rest &= rest - 1 {
 		n := bits.TrailingZeros32(rest)
 		f.setCounter(n, f.current(n, totals), totals)
@@ -92,11 +99,11 @@ func (f *File) activate(s setting, totals *Totals) {
 }
 
 // control gives PCER or PCMR and its writable bits, or nil for a counter.
-func (c *counters) control(n Number) (*uint32, uint32) {
+func (c *counters) control(n csr.Number) (*uint32, uint32) {
 	register, writable := &c.written.pcer, uint32(everyCounter)
 	switch n {
-	case PCER, machinePCER:
-	case PCMR, machinePCMR:
+	case csr.PCER, machinePCER:
+	case csr.PCMR, machinePCMR:
 		register, writable = &c.written.pcmr, pcmrEnable|pcmrSaturate
 	default:
 		return nil, 0
@@ -108,24 +115,24 @@ func (c *counters) control(n Number) (*uint32, uint32) {
 }
 
 // addressed gives the counters behind an address.
-func addressed(n Number) uint32 {
-	if n == PCCRAll {
+func addressed(n csr.Number) uint32 {
+	if n == csr.PCCRAll {
 		return everyCounter
 	}
-	return 1 << (n - PCCR0) & everyCounter
+	return 1 << (n - csr.PCCR0) & everyCounter
 }
 
-func (f *File) peekCounting(n Number, totals *Totals) uint32 {
+func (f *File) peekCounting(n csr.Number, totals *csr.Totals) uint32 {
 	if register, _ := f.counters.control(n); register != nil {
 		return *register
 	}
-	if n-PCCR0 < NumCounters {
-		return f.current(int(n-PCCR0), totals)
+	if n-csr.PCCR0 < csr.NumCounters {
+		return f.current(int(n-csr.PCCR0), totals)
 	}
 	return 0
 }
 
-func (f *File) pokeCounting(n Number, v uint32, totals *Totals) {
+func (f *File) pokeCounting(n csr.Number, v uint32, totals *csr.Totals) {
 	c := &f.counters
 	if register, writable := c.control(n); register != nil {
 		*register = v & writable
@@ -138,7 +145,7 @@ func (f *File) pokeCounting(n Number, v uint32, totals *Totals) {
 	}
 }
 
-func (f *File) accessCounting(n Number, op Operation, operand uint32, totals *Totals) uint32 {
+func (f *File) accessCounting(n csr.Number, op Operation, operand uint32, totals *csr.Totals) uint32 {
 	c := &f.counters
 	apply := func(old uint32) uint32 {
 		if op == Clear && c.pipeline {
@@ -159,7 +166,7 @@ func (f *File) accessCounting(n Number, op Operation, operand uint32, totals *To
 	if op == Set && operand == 0 && targets&(f.Slots[SlotRunning]|c.staged.enabled()) == 0 {
 		return old // reading a counter that stands still leaves no trace
 	}
-	if n != PCCRAll {
+	if n != csr.PCCRAll {
 		targets &= c.writable
 	}
 	for rest := targets; rest != 0; rest &= rest - 1 {
@@ -187,7 +194,7 @@ func (f *File) Settled() bool {
 // EndCycle lets a recent access to the counters take its course, once the
 // events of a cycle are in the totals. Stalled says that the instruction in
 // the execute stage stays there.
-func (f *File) EndCycle(totals *Totals, stalled bool) {
+func (f *File) EndCycle(totals *csr.Totals, stalled bool) {
 	c := &f.counters
 	if !c.heldNow && !stalled {
 		c.held = 0
@@ -208,4 +215,4 @@ func (f *File) EndCycle(totals *Totals, stalled bool) {
 }
 
 // Overlook keeps one occurrence of an event, about to be added to the totals, from its counter.
-func (f *File) Overlook(e Event) { f.counters.seen[e]++ }
+func (f *File) Overlook(e csr.Event) { f.counters.seen[e]++ }

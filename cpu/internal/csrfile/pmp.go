@@ -1,10 +1,12 @@
-package csr
+package csrfile
 
-import "math/bits"
+import (
+	"math/bits"
 
-const pmpEntries = 16
+	"github.com/pulpemu/pulpemu/csr"
+)
 
-func isPMPAddr(n Number) bool { return n >= PMPAddr0 && n < PMPAddr0+pmpEntries }
+func isPMPAddr(n csr.Number) bool { return n >= csr.PMPAddr0 && n < csr.PMPAddr0+csr.NumPMPEntries }
 
 // Permission is a bit of a PMP entry's configuration.
 type Permission uint32
@@ -25,7 +27,7 @@ func (f *File) Allows(p Permission, addr uint32) bool {
 	const topOfRange, fourBytes, powerOfTwo = 1, 2, 3
 	const widestSpan = 16 // the core ignores a power of two beyond 2^16 words
 	word, below := addr>>2, uint32(0)
-	for n := range Slot(pmpEntries) {
+	for n := range Slot(csr.NumPMPEntries) {
 		config, at := f.Slots[slotPMPCfg+n/4]>>(n%4*8), f.Slots[slotPMPAddr+n]
 		var inside bool
 		switch config >> 3 & 3 {
