@@ -27,6 +27,7 @@ const (
 // counters are PCER, PCMR and the PCCRs. The engines only add to Totals; a
 // counter catches up with its event when software looks at it or changes the setting.
 type counters struct {
+	// seen is the event's total when a running counter last caught up.
 	seen   [csr.NumCounters]uint64
 	source [csr.NumCounters]csr.Event
 
@@ -47,6 +48,14 @@ type counters struct {
 type setting struct{ pcer, pcmr uint32 }
 
 func (s setting) enabled() uint32 { return s.pcer & everyCounter * (s.pcmr & pcmrEnable) }
+
+// limit is where a sum stops before it is cut to a counter's 32 bits.
+func (s setting) limit() uint64 {
+	if s.pcmr&pcmrSaturate != 0 {
+		return math.MaxUint32
+	}
+	return math.MaxUint64
+}
 
 func newCounters(dialect csr.Dialect, extEvents bool) counters {
 	reset := setting{pcmr: pcmrEnable | pcmrSaturate}
@@ -78,11 +87,7 @@ func (f *File) current(n int, totals *csr.Totals) uint32 {
 	if f.Slots[SlotRunning]>>n&1 == 0 {
 		return value
 	}
-	sum := uint64(value) + c.total(n, totals) - c.seen[n]
-	if c.active.pcmr&pcmrSaturate != 0 {
-		sum = min(sum, math.MaxUint32)
-	}
-	return uint32(sum)
+	return uint32(min(uint64(value)+c.total(n, totals)-c.seen[n], c.active.limit()))
 }
 
 func (f *File) setCounter(n int, v uint32, totals *csr.Totals) {
@@ -90,12 +95,24 @@ func (f *File) setCounter(n int, v uint32, totals *csr.Totals) {
 }
 
 func (f *File) activate(s setting, totals *csr.Totals) {
-	for rest := f.Slots[SlotRunning] | s.enabled(); rest != 0; rest &= rest - 1 {
+	c, running, enabled := &f.counters, f.Slots[SlotRunning], s.enabled()
+	limit := c.active.limit()
+	for rest := running; rest != 0; rest &= rest - 1 {
 		n := bits.TrailingZeros32(rest)
-		f.setCounter(n, f.current(n, totals), totals)
+		value, total := &f.Slots[slotCounter+Slot(n)], c.total(n, totals)
+		*value, c.seen[n] = uint32(min(uint64(*value)+total-c.seen[n], limit)), total
 	}
-	f.counters.active, f.Slots[SlotRunning] = s, s.enabled()
-	f.counters.used |= s.enabled()
+	c.skipToPresent(enabled&^running, totals)
+	c.active, f.Slots[SlotRunning] = s, enabled
+	c.used |= enabled
+}
+
+// skipToPresent keeps the events so far from some of the counters.
+func (c *counters) skipToPresent(which uint32, totals *csr.Totals) {
+	for ; which != 0; which &= which - 1 {
+		n := bits.TrailingZeros32(which)
+		c.seen[n] = c.total(n, totals)
+	}
 }
 
 // control gives PCER or PCMR and its writable bits, or nil for a counter.
@@ -169,9 +186,16 @@ func (f *File) accessCounting(n csr.Number, op Operation, operand uint32, totals
 	if n != csr.PCCRAll {
 		targets &= c.writable
 	}
-	for rest := targets; rest != 0; rest &= rest - 1 {
-		i := bits.TrailingZeros32(rest)
-		f.setCounter(i, apply(f.current(i, totals)), totals)
+	if op == Write && targets == everyCounter { // as a scheduler does at every switch
+		for i := range Slot(csr.NumCounters) {
+			f.Slots[slotCounter+i] = operand
+		}
+		c.skipToPresent(f.Slots[SlotRunning], totals)
+	} else {
+		for rest := targets; rest != 0; rest &= rest - 1 {
+			i := bits.TrailingZeros32(rest)
+			f.setCounter(i, apply(f.current(i, totals)), totals)
+		}
 	}
 	if operand != 0 {
 		c.used |= targets
@@ -200,10 +224,7 @@ func (f *File) EndCycle(totals *csr.Totals, stalled bool) {
 		c.held = 0
 	}
 	c.heldNow = false
-	for rest := c.held; rest != 0; rest &= rest - 1 {
-		n := bits.TrailingZeros32(rest)
-		c.seen[n] = c.total(n, totals)
-	}
+	c.skipToPresent(c.held&f.Slots[SlotRunning], totals)
 	if c.active != c.staged {
 		f.activate(c.staged, totals)
 	}
