@@ -39,7 +39,7 @@ func measureObservedScaling(ctx context.Context, b *bench) error {
 // measureSweep goes by the clock, since a second core saves no CPU time. So it needs two idle cores.
 func measureSweep(ctx context.Context, b *bench) error {
 	sweep := func(jobs string) command {
-		return b.onDemo("sweep", b.scaled(10), "--vary", "pcer_policy=0..5", "--format", "csv", "--jobs", jobs)
+		return b.onDemo("sweep", b.scaled(30), "--vary", "pcer_policy=0..5", "--vary", "experiment_use_case=1..4", "--format", "csv", "--jobs", jobs)
 	}
 	u, err := best(ctx, b.runs, sweep("1"), sweep("2"))
 	if err != nil {

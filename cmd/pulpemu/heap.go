@@ -1,14 +1,17 @@
 package main
 
 import (
+	"os"
 	"runtime/debug"
 	"time"
 )
 
-// postponeCollection spares a short run the collection that building a machine
-// would set off. A machine's tables are large but mostly untouched, and hold no garbage.
-func postponeCollection() {
-	const roomyPercent, shortRun = 400, 50 * time.Millisecond
-	usual := debug.SetGCPercent(roomyPercent)
-	time.AfterFunc(shortRun, func() { debug.SetGCPercent(usual) })
+// paceCollector suits the garbage collector to machines, whose tables are large and hold no
+// pointers. A short run then needs no collection, and a sweep frees its finished machines early.
+func paceCollector() {
+	const roomyPercent, tightPercent, shortRun = 400, 50, 50 * time.Millisecond
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(roomyPercent)
+		time.AfterFunc(shortRun, func() { debug.SetGCPercent(tightPercent) })
+	}
 }

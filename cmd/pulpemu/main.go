@@ -54,7 +54,7 @@ type command struct {
 type action func(ctx context.Context, con *console, args []string) (status int, err error)
 
 func main() {
-	postponeCollection()
+	paceCollector()
 	con := newConsole(os.Stdin, os.Stdout, os.Stderr)
 	os.Exit(withSignals(con, func(ctx context.Context) int { return execute(ctx, con, os.Args[1:]) }))
 }
