@@ -71,6 +71,8 @@ type Hart struct {
 	debug   debugState
 	notices notices
 	stop    Stop
+	// lastPages are those of the last snapshot.
+	lastPages [][]byte
 }
 
 // state is the part of a Hart's state that is not in the arena. It is plain data.

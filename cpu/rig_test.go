@@ -1,9 +1,11 @@
 package cpu
 
 import (
+	"bytes"
 	"io"
 	"math"
 	"runtime"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -107,6 +109,6 @@ func requireSame(t testing.TB, want, got *rig, context string) {
 	require.Equal(t, a.regs, b.regs, context)
 	require.Equal(t, a.csrs, b.csrs, context)
 	require.Equal(t, a.state, b.state, context)
-	require.True(t, string(a.ram) == string(b.ram), "RAM differs: %s", context)
+	require.True(t, slices.EqualFunc(a.pages, b.pages, bytes.Equal), "RAM differs: %s", context)
 	want.traps, got.traps = want.traps[:0:0], got.traps[:0:0]
 }

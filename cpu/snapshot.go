@@ -16,20 +16,37 @@ type Snapshot struct {
 	regs   [isa.NoReg]uint32
 	csrs   csrfile.File
 	raised uint32
-	ram    []byte
+	// pages are L2. Snapshots share those that are the same, so none is ever written.
+	pages [][]byte
 }
 
-// Size is about how many bytes the snapshot takes.
-func (s *Snapshot) Size() int { return int(unsafe.Sizeof(*s)) + len(s.ram) }
+const pageSize = 4 << 10
+
+// Size is about how many bytes the snapshot takes at most.
+func (s *Snapshot) Size() int { return int(unsafe.Sizeof(*s)) + len(s.pages)*pageSize }
 
 // Snapshot copies the core's state.
 func (h *Hart) Snapshot() *Snapshot {
 	a := h.arena
-	s := &Snapshot{h.state, [isa.NoReg]uint32(a.Regs[:]), a.CSR, a.Raised, slices.Clone(a.RAM[:h.config.Memory.Size])}
+	s := &Snapshot{h.state, [isa.NoReg]uint32(a.Regs[:]), a.CSR, a.Raised, h.copyPages()}
 	if s.state.probe.left == 0 {
 		s.state.probe = spinProbe{}
 	}
 	return s
+}
+
+// copyPages copies only the pages that have changed since the last snapshot.
+func (h *Hart) copyPages() [][]byte {
+	pages := slices.Collect(slices.Chunk(h.arena.RAM[:h.config.Memory.Size], pageSize))
+	for i, page := range pages {
+		if h.lastPages != nil && bytes.Equal(page, h.lastPages[i]) {
+			pages[i] = h.lastPages[i]
+		} else {
+			pages[i] = slices.Clone(page)
+		}
+	}
+	h.lastPages = pages
+	return pages
 }
 
 // Restore puts the core back in a state that it was in. Breakpoints, watchpoints and hooks stay.
@@ -37,26 +54,23 @@ func (h *Hart) Restore(s *Snapshot) {
 	a := h.arena
 	h.state, a.CSR, a.Raised = s.state, s.csrs, s.raised
 	copy(a.Regs[:], s.regs[:])
-	if h.changesCode(s.ram) {
-		h.cache.Flush()
+	for i, page := range s.pages {
+		if from := i * pageSize; !bytes.Equal(page, a.RAM[from:][:len(page)]) {
+			if h.changesCode(from, page) {
+				h.cache.Flush()
+			}
+			copy(a.RAM[from:], page)
+		}
 	}
-	copy(a.RAM[:], s.ram)
 	h.markLoopEnds()
 	h.debug.forgetStops()
 }
 
-// changesCode reports whether the image of L2 differs in a byte on which a block depends.
-func (h *Hart) changesCode(image []byte) bool {
-	const chunk = 256
-	for from := 0; from < len(image); from += chunk {
-		to := min(from+chunk, len(image))
-		if bytes.Equal(image[from:to], h.arena.RAM[from:to]) {
-			continue
-		}
-		for at := from; at < to; at++ {
-			if h.arena.Guard[at]&arena.GuardCode != 0 && image[at] != h.arena.RAM[at] {
-				return true
-			}
+// changesCode reports whether a page for an offset in L2 differs in a byte on which a block depends.
+func (h *Hart) changesCode(from int, page []byte) bool {
+	for i, b := range page {
+		if h.arena.Guard[from+i]&arena.GuardCode != 0 && b != h.arena.RAM[from+i] {
+			return true
 		}
 	}
 	return false
