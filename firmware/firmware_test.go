@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pulpemu/pulpemu/firmware"
-	"github.com/pulpemu/pulpemu/internal/guestbuild"
-	"github.com/pulpemu/pulpemu/internal/testenv"
+	"github.com/pulpemu/pulpemu/internal/develop/guestbuild"
+	"github.com/pulpemu/pulpemu/internal/develop/testenv"
 	"github.com/pulpemu/pulpemu/loader"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pulpemu/pulpemu/internal/suggest"
+	"github.com/pulpemu/pulpemu/internal/text/suggest"
 )
 
 // With gives a copy of the image in which an initialised global has another

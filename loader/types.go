@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/pulpemu/pulpemu/bus"
-	"github.com/pulpemu/pulpemu/internal/suggest"
+	"github.com/pulpemu/pulpemu/internal/text/suggest"
 )
 
 // Types are walked entry by entry and to a bounded depth, because

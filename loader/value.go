@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pulpemu/pulpemu/internal/suggest"
+	"github.com/pulpemu/pulpemu/internal/text/suggest"
 )
 
 // form is how the bytes of a variable stand for its value.

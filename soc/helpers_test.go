@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pulpemu/pulpemu/bus"
-	"github.com/pulpemu/pulpemu/internal/testenv"
+	"github.com/pulpemu/pulpemu/internal/develop/testenv"
 	"github.com/pulpemu/pulpemu/loader"
 )
 

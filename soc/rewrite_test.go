@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pulpemu/pulpemu/internal/uartlink"
+	"github.com/pulpemu/pulpemu/internal/host/uartlink"
 )
 
 // overlay calls a function often enough to have it translated, changes it and calls it again, with no fence.i.

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pulpemu/pulpemu/internal/uartlink"
+	"github.com/pulpemu/pulpemu/internal/host/uartlink"
 	"github.com/pulpemu/pulpemu/loader"
 )
 

@@ -18,7 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sys/unix"
 
-	"github.com/pulpemu/pulpemu/internal/testenv"
+	"github.com/pulpemu/pulpemu/internal/develop/testenv"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pulpemu/pulpemu/internal/turnaround"
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
 // judgeFlags say how compare and sweep tell a good run from a bad one.

@@ -7,8 +7,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/pulpemu/pulpemu/internal/measure"
-	"github.com/pulpemu/pulpemu/internal/turnaround"
+	"github.com/pulpemu/pulpemu/internal/results/measure"
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
 // measureAll runs the jobs with a progress line, and passes on each different

@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pulpemu/pulpemu/firmware"
-	"github.com/pulpemu/pulpemu/internal/measure"
-	"github.com/pulpemu/pulpemu/internal/report"
-	"github.com/pulpemu/pulpemu/internal/turnaround"
+	"github.com/pulpemu/pulpemu/internal/results/measure"
+	"github.com/pulpemu/pulpemu/internal/results/report"
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 	"github.com/pulpemu/pulpemu/loader"
 )
 

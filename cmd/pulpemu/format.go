@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pulpemu/pulpemu/internal/report"
+	"github.com/pulpemu/pulpemu/internal/results/report"
 )
 
 // reportFlags are --format and --html, which demo, compare and sweep share.

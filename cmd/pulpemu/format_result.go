@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pulpemu/pulpemu/internal/turnaround"
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
 // patternFlag is --pattern. Without it, pattern is nil: the usual form.

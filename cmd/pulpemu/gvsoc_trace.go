@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pulpemu/pulpemu/bus"
-	"github.com/pulpemu/pulpemu/internal/gvsoctrace"
+	"github.com/pulpemu/pulpemu/internal/watch/gvsoctrace"
 	"github.com/pulpemu/pulpemu/soc"
 )
 

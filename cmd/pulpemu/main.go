@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pulpemu/pulpemu/internal/suggest"
+	"github.com/pulpemu/pulpemu/internal/text/suggest"
 )
 
 // Exit statuses of pulpemu's own, as timeout(1) and the shells use them.

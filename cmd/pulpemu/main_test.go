@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/pulpemu/pulpemu/internal/testenv"
+	"github.com/pulpemu/pulpemu/internal/develop/testenv"
 )
 
 // binary serves the tests that need a process: signals, pipes and terminals.

@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pulpemu/pulpemu/internal/measure"
-	"github.com/pulpemu/pulpemu/internal/profile"
-	"github.com/pulpemu/pulpemu/internal/tasks"
-	"github.com/pulpemu/pulpemu/internal/timeline"
-	"github.com/pulpemu/pulpemu/internal/turnaround"
+	"github.com/pulpemu/pulpemu/internal/results/measure"
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
+	"github.com/pulpemu/pulpemu/internal/watch/profile"
+	"github.com/pulpemu/pulpemu/internal/watch/tasks"
+	"github.com/pulpemu/pulpemu/internal/watch/timeline"
 	"github.com/pulpemu/pulpemu/soc"
 )
 

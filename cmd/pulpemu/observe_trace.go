@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pulpemu/pulpemu/bus"
-	"github.com/pulpemu/pulpemu/internal/trace"
+	"github.com/pulpemu/pulpemu/internal/watch/trace"
 	"github.com/pulpemu/pulpemu/soc"
 )
 

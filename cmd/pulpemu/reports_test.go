@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pulpemu/pulpemu/internal/testenv"
+	"github.com/pulpemu/pulpemu/internal/develop/testenv"
 )
 
 func TestNeedsNothingButAnELFFile(t *testing.T) {

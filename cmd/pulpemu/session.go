@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pulpemu/pulpemu/csr"
-	"github.com/pulpemu/pulpemu/internal/tasks"
-	"github.com/pulpemu/pulpemu/internal/uartlink"
+	"github.com/pulpemu/pulpemu/internal/host/uartlink"
+	"github.com/pulpemu/pulpemu/internal/watch/tasks"
 	"github.com/pulpemu/pulpemu/loader"
 	"github.com/pulpemu/pulpemu/soc"
 )

@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pulpemu/pulpemu/internal/measure"
-	"github.com/pulpemu/pulpemu/internal/report"
-	"github.com/pulpemu/pulpemu/internal/sweep"
-	"github.com/pulpemu/pulpemu/internal/turnaround"
+	"github.com/pulpemu/pulpemu/internal/results/measure"
+	"github.com/pulpemu/pulpemu/internal/results/report"
+	"github.com/pulpemu/pulpemu/internal/results/sweep"
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 	"github.com/pulpemu/pulpemu/loader"
 	"github.com/pulpemu/pulpemu/soc"
 )

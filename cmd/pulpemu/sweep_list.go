@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pulpemu/pulpemu/internal/sweep"
+	"github.com/pulpemu/pulpemu/internal/results/sweep"
 )
 
 // printCommands prints a run command for each point. Its paths are absolute, so

@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pulpemu/pulpemu/internal/testenv"
+	"github.com/pulpemu/pulpemu/internal/develop/testenv"
 )
 
 // sweptFirmware has a total turnaround of 100 - 10*n + offset[0].

@@ -15,8 +15,8 @@ import (
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/gdbstub"
-	"github.com/pulpemu/pulpemu/internal/freertos"
-	"github.com/pulpemu/pulpemu/internal/tasks"
+	"github.com/pulpemu/pulpemu/internal/watch/freertos"
+	"github.com/pulpemu/pulpemu/internal/watch/tasks"
 	"github.com/pulpemu/pulpemu/loader"
 	"github.com/pulpemu/pulpemu/soc"
 )

@@ -19,8 +19,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/pulpemu/pulpemu/internal/testenv"
-	"github.com/pulpemu/pulpemu/internal/uartlink"
+	"github.com/pulpemu/pulpemu/internal/develop/testenv"
+	"github.com/pulpemu/pulpemu/internal/host/uartlink"
 	"github.com/pulpemu/pulpemu/loader"
 	"github.com/pulpemu/pulpemu/soc"
 )

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/pulpemu/pulpemu/internal/tasks"
+	"github.com/pulpemu/pulpemu/internal/watch/tasks"
 	"github.com/pulpemu/pulpemu/soc"
 )
 

@@ -7,7 +7,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/pulpemu/pulpemu/internal/suggest"
+	"github.com/pulpemu/pulpemu/internal/text/suggest"
 )
 
 // frequency is how often a setting applies.

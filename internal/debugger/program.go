@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/pulpemu/pulpemu/bus"
-	"github.com/pulpemu/pulpemu/internal/freertos"
+	"github.com/pulpemu/pulpemu/internal/watch/freertos"
 	"github.com/pulpemu/pulpemu/loader"
 	"github.com/pulpemu/pulpemu/soc"
 )

@@ -12,7 +12,7 @@ import (
 
 	"github.com/pulpemu/pulpemu/firmware"
 	"github.com/pulpemu/pulpemu/gdbstub"
-	"github.com/pulpemu/pulpemu/internal/freertos"
+	"github.com/pulpemu/pulpemu/internal/watch/freertos"
 	"github.com/pulpemu/pulpemu/loader"
 	"github.com/pulpemu/pulpemu/soc"
 )

@@ -7,7 +7,7 @@ import (
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/csr"
 	"github.com/pulpemu/pulpemu/gdbstub"
-	"github.com/pulpemu/pulpemu/internal/freertos"
+	"github.com/pulpemu/pulpemu/internal/watch/freertos"
 )
 
 // register is a number in the protocol. The PULP toolchain's GDB 7.12 ignores

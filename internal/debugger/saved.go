@@ -6,7 +6,7 @@ import (
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/csr"
-	"github.com/pulpemu/pulpemu/internal/freertos"
+	"github.com/pulpemu/pulpemu/internal/watch/freertos"
 )
 
 func (d *Debugger) frames() (freertos.Frames, error) {

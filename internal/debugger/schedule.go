@@ -5,7 +5,7 @@ import (
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/csr"
-	"github.com/pulpemu/pulpemu/internal/freertos"
+	"github.com/pulpemu/pulpemu/internal/watch/freertos"
 )
 
 // owner is the code that has the core: a task, by the address of its control block, or bootCode.

@@ -7,7 +7,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/pulpemu/pulpemu/csr"
-	"github.com/pulpemu/pulpemu/internal/freertos"
+	"github.com/pulpemu/pulpemu/internal/watch/freertos"
 )
 
 func newTable(w *bufio.Writer) *tabwriter.Writer { return tabwriter.NewWriter(w, 0, 0, 2, ' ', 0) }

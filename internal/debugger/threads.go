@@ -8,7 +8,7 @@ import (
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/gdbstub"
-	"github.com/pulpemu/pulpemu/internal/freertos"
+	"github.com/pulpemu/pulpemu/internal/watch/freertos"
 )
 
 // thread is one line of GDB's thread list.

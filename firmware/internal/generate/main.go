@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/pulpemu/pulpemu/internal/guestbuild"
+	"github.com/pulpemu/pulpemu/internal/develop/guestbuild"
 )
 
 func main() {

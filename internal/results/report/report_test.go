@@ -1,0 +1,252 @@
+package report
+
+import (
+	"encoding/csv"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
+)
+
+func runOf(t testing.TB, name, log string) turnaround.Run {
+	runs, _, err := turnaround.Read(name, strings.NewReader(log), nil)
+	require.NoError(t, err)
+	return runs[0]
+}
+
+func pair(t *testing.T) *Report {
+	return &Report{Runs: []turnaround.Run{
+		runOf(t, "logs/uc1-before.log", "sort time : 100\nsort LD_STALL 30 I_MISS 0 JUMP 10\nlift time : 300\n"),
+		runOf(t, "logs/uc1-after.log", "Lift time : 150\nSort time : 110\nSort LD_STALL 10 I_MISS 0 JUMP 10\n"),
+	}}
+}
+
+func render(t testing.TB, r *Report, format Format) string {
+	var out strings.Builder
+	require.NoError(t, r.Write(&out, format, false))
+	return out.String()
+}
+
+func renderHTML(t testing.TB, r *Report) string {
+	var out strings.Builder
+	require.NoError(t, r.WriteHTML(&out))
+	return out.String()
+}
+
+func TestTable(t *testing.T) {
+	assert.Equal(t, `run     input
+------  -------------------
+before  logs/uc1-before.log
+after   logs/uc1-after.log
+
+Turnaround in ticks
+task         before  after  change
+-----------  ------  -----  ------
+sort            100    110  +10.0%
+lift            300    150  -50.0%
+-----------  ------  -----  ------
+total           400    260  -35.0%
+last finish     300    150  -50.0%
+
+Counters and cost
+task  run     LD_STALL  JUMP  cost  change
+----  ------  --------  ----  ----  ------
+sort  before        30    10    40
+      after         10    10    20  -50.0%
+`, render(t, pair(t), Table))
+
+	var coloured strings.Builder
+	require.NoError(t, pair(t).Write(&coloured, Table, true))
+	assert.Contains(t, coloured.String(), "260  \x1b[32m-35.0%\x1b[0m\n")
+}
+
+func TestCSV(t *testing.T) {
+	assert.Equal(t, `run,task,turnaround,change_percent,min,max,cost,LD_STALL,IMISS,JUMP,kind,group,error
+logs/uc1-before.log,sort,100,,,,40,30,0,10,task,,
+logs/uc1-before.log,lift,300,,,,,,,,task,,
+logs/uc1-before.log,,400,,,,,,,,total,,
+logs/uc1-before.log,,300,,,,,,,,last-finish,,
+logs/uc1-after.log,sort,110,10.0,,,20,10,0,10,task,,
+logs/uc1-after.log,lift,150,-50.0,,,,,,,task,,
+logs/uc1-after.log,,260,-35.0,,,,,,,total,,
+logs/uc1-after.log,,150,-50.0,,,,,,,last-finish,,
+`, render(t, pair(t), CSV))
+}
+
+func TestMarkdown(t *testing.T) {
+	assert.Contains(t, render(t, pair(t), Markdown), `### Turnaround in ticks
+
+| task | before | after | change |
+|:--- | ---:| ---:| ---:|
+| sort | 100 | 110 | +10.0% |
+| lift | 300 | 150 | -50.0% |
+| **total** | **400** | **260** | **-35.0%** |
+`)
+}
+
+func TestTotalsOverDifferentTasksHaveNoChange(t *testing.T) {
+	r := &Report{Runs: []turnaround.Run{
+		runOf(t, "old", "a time : 100\nb time : 900\n"),
+		runOf(t, "new", "a time : 120\nc time : 5\n"),
+	}}
+	assert.Equal(t, []string{"new is missing b and has c, missing from old: the totals cover different tasks and are not compared. " +
+		"Over the 1 in common: 100 against 120 (+20.0%)."}, r.Remarks())
+	assert.Regexp(t, `\nb +900 +missing +-\nc +missing +5 +-\n.*\ntotal +1000 +125 +-\n`, render(t, r, Table))
+	for _, r.Layout = range []Layout{Detailed, Ranked, Summary} {
+		for format := Table; format <= Markdown; format++ {
+			assert.NotContains(t, render(t, r, format), "87.5")
+		}
+		assert.NotContains(t, renderHTML(t, r), "87.5%")
+	}
+}
+
+func TestRepeatsAreShown(t *testing.T) {
+	table := render(t, &Report{Runs: []turnaround.Run{
+		runOf(t, "same", "a time : 0\na time : 0\n"),
+		runOf(t, "noisy", "a time : 10\na time : 90\na time : 20\n"),
+	}}, Table)
+	assert.Regexp(t, `\ntotal +0 +20 \(10\.\.90\) +from 0\n`, table)
+	assert.Contains(t, table, "same holds 2 identical runs.\nnoisy holds 3 runs that differ")
+}
+
+func sweepOf(t *testing.T, totals ...int) *Report {
+	r := &Report{Layout: Ranked}
+	for n, total := range totals {
+		run := runOf(t, fmt.Sprintf("fw.elf n=%d", n), fmt.Sprintf("a time : %d", total))
+		run.Settings = turnaround.Settings{"n": fmt.Sprint(n)}
+		r.Runs = append(r.Runs, run)
+	}
+	return r
+}
+
+func TestRanking(t *testing.T) {
+	r := sweepOf(t, 100, 1, 50, 50, 200)
+	r.Runs[1].Error = "it broke"
+	assert.Equal(t, `Ranked by total turnaround; changes are from n=0
+rank  run  tasks  total turnaround   change  last finish   change
+----  ---  -----  ----------------  -------  -----------  -------
+   1  n=2      1                50   -50.0%           50   -50.0%
+   1  n=3      1                50   -50.0%           50   -50.0%
+   3  n=0      1               100                   100
+   4  n=4      1               200  +100.0%          200  +100.0%
+   -  n=1      1            failed        -       failed        -
+
+n=1 failed: it broke
+`, render(t, r, Table))
+	assert.Contains(t, render(t, r, CSV), "\n4,fw.elf n=4,4,1,200,100.0,200,100.0,,,,\n,fw.elf n=1,1,1,,,,,,,,it broke\n")
+}
+
+func TestSummaryHasAColumnForEachGroup(t *testing.T) {
+	r := &Report{Layout: Summary}
+	for i, total := range []int{100, 80, 10, 11} {
+		run := runOf(t, []string{"lowest cost", "lowest rate"}[i%2], fmt.Sprintf("a time : %d", total))
+		run.Group = fmt.Sprint("case ", 1+i/2)
+		r.Runs = append(r.Runs, run)
+	}
+	assert.Regexp(t, `case 1 +change +case 2 +change\n.*\nlowest cost +100 +10\nlowest rate +80 +-20.0% +11 +\+10.0%\n`, render(t, r, Table))
+}
+
+func TestLabels(t *testing.T) {
+	for names, want := range map[string]string{
+		"d/uc1-round-robin.log|d/uc1-lowest-cost.log": "round-robin|lowest-cost",
+		"d/run-1.log|d/run-2.log":                     "run-1.log|run-2.log",
+		"old/build/fw.elf|new/build/fw.elf":           "old|new",
+		"d/my-a.log|d/my-a.log":                       "my-a.log|my-a.log (2)",
+		"d/test.log|d/test-fast.log":                  "test|test-fast",
+		"d/a.log|stdin":                               "d/a.log|stdin",
+		"./|./":                                       "./|./ (2)",
+	} {
+		var runs []*turnaround.Run
+		for name := range strings.SplitSeq(names, "|") {
+			runs = append(runs, &turnaround.Run{Name: name})
+		}
+		labels := labelsOf(runs)
+		assert.Equal(t, want, labels[runs[0]]+"|"+labels[runs[1]])
+	}
+}
+
+// hostile puts the text in every place where a report has text of the user's.
+func hostile(text string) *Report {
+	run := turnaround.Run{
+		Name: text, Group: text, Settings: turnaround.Settings{text: text},
+		Tasks:      []turnaround.Task{{Name: text, Turnaround: new(turnaround.Ticks(1)), Counters: turnaround.Counters{text: 1, "JUMP": 1}}},
+		Accounting: &turnaround.Accounting{Schedule: &turnaround.Schedule{SlotCycles: 1, Lanes: []turnaround.Lane{{Name: text, Cycles: []uint64{1}}}}},
+	}
+	return &Report{Title: text, Intro: text, Runs: []turnaround.Run{run, {Name: "b", Group: text, Error: text}, {Name: "c", Group: text}}}
+}
+
+func TestNamesStayText(t *testing.T) {
+	for _, layout := range []Layout{Detailed, Ranked, Summary} {
+		for _, formula := range []string{"=1+1", "+1", "-1+1", "@SUM(A1)", " =1", "\t=1", "\r=1"} {
+			r := hostile(formula)
+			r.Layout = layout
+			records, err := csv.NewReader(strings.NewReader(render(t, r, CSV))).ReadAll()
+			require.NoError(t, err)
+			for _, record := range records {
+				for _, field := range record {
+					assert.NotRegexp(t, `^\s*[=+@-]`, field)
+				}
+			}
+		}
+		r := hostile(`"><script>[a](b)|*c*` + "\x1b[2J\n")
+		r.Layout = layout
+		page := renderHTML(t, r)
+		assert.NotContains(t, page, "<script")
+		assert.Contains(t, page, "&#34;&gt;&lt;script&gt;")
+		assert.NotContains(t, render(t, r, Table), "\x1b")
+		markdown := render(t, r, Markdown)
+		assert.NotContains(t, markdown, "<script")
+		assert.Contains(t, markdown, `&lt;script\>\[a\](b)\|\*c\*`)
+	}
+}
+
+func TestPageHasItsChartsAndNeedsNothingElse(t *testing.T) {
+	r := pair(t)
+	r.Runs[1].Accounting = &turnaround.Accounting{Schedule: &turnaround.Schedule{SlotCycles: 1000, Lanes: []turnaround.Lane{
+		{Name: "sort", Cycles: []uint64{1000, 500}},
+		{Name: "idle", Overhead: true, Cycles: []uint64{0, 500, 1000, 1000}},
+	}}}
+	page := renderHTML(t, r)
+	for _, want := range []string{
+		`<span class="bar run1" style="width:65%">`,    // 260 of 400 in the totals
+		`<span class="bar run1" style="width:36.67%">`, // 110 of 300 among the tasks
+		`style="width:75%" title="load stalls: 30 (75%)"`,
+		"Who ran when: after", `d="M0 20H0.0V0H250.0V10H500.0V20Z"`, "<span>4 k</span>",
+	} {
+		assert.Contains(t, page, want)
+	}
+	assert.NotRegexp(t, `(?i)https?:|\bsrc=|href=|url\(|@import|ZgotmplZ`, page)
+}
+
+func TestPageOfALargeSweepChartsTheBaseAndTheBest(t *testing.T) {
+	totals := make([]int, 100)
+	for i := range totals {
+		totals[i] = 1000 - i
+	}
+	page := renderHTML(t, sweepOf(t, totals...))
+	assert.Contains(t, page, `<i class="key run0"></i>n=0</span><span><i class="key run1"></i>n=99</span>`)
+	assert.Equal(t, 1, strings.Count(page, ">n=50<"), "in the ranking only")
+}
+
+// FuzzReport holds that whatever can be read can be shown.
+func FuzzReport(f *testing.F) {
+	f.Add(render(f, hostile("a/b-c.d"), JSON))
+	f.Add("a time : 1\na JUMP 1\na time : 2\n")
+	f.Fuzz(func(t *testing.T, input string) {
+		runs, _, err := turnaround.Read("a", strings.NewReader(input), nil)
+		if err != nil {
+			return
+		}
+		for layout := Detailed; layout <= Summary; layout++ {
+			r := &Report{Runs: runs, Layout: layout}
+			for format := Table; format <= Markdown; format++ {
+				render(t, r, format)
+			}
+			require.NotContains(t, renderHTML(t, r), "<script")
+		}
+	})
+}
