@@ -62,11 +62,21 @@ type Task struct {
 	Turnaround *Ticks `json:"turnaround"`
 	// Range is that of the turnaround, over repeats in which it differs.
 	Range *Range `json:"range,omitempty"`
-	// Start is the tick from which the turnaround counts. A log does not tell.
-	Start    Ticks    `json:"start,omitempty"`
+	// FromCreation is the turnaround with the wait for the first instruction. It
+	// is nil where that is not known, and Start then means nothing.
+	FromCreation *Ticks `json:"from_creation,omitempty"`
+	// Start is the tick from which the turnaround counts.
+	Start Ticks `json:"start,omitempty"`
+	// Critical marks a task that the scheduler is meant to favour.
+	Critical bool     `json:"critical,omitempty"`
 	Counters Counters `json:"counters"`
 	// Cost is what the firmware printed, or else Counters.Cost.
 	Cost *uint64 `json:"cost,omitempty"`
+}
+
+// SetStart says when a finished task was created, and from when its turnaround counts.
+func (t *Task) SetStart(created, start Ticks) {
+	t.Start, t.FromCreation = start, new((max(start-created, 0) + *t.Turnaround).tidy())
 }
 
 // Range is the least and the greatest of several values.
@@ -90,6 +100,8 @@ type Repeats struct {
 	Approximate bool   `json:"approximate,omitempty"`
 	Total       Spread `json:"total_turnaround"`
 	LastFinish  Spread `json:"last_finish"`
+	// FromCreation is nil unless every task has a start.
+	FromCreation *Spread `json:"total_from_creation,omitempty"`
 }
 
 // Machine holds the totals of a run that the emulator made.
