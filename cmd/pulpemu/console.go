@@ -7,9 +7,11 @@ import (
 	"strings"
 	"sync"
 	"time"
-	"unicode"
 
 	"golang.org/x/term"
+
+	"github.com/pulpemu/pulpemu/internal/host/outfile"
+	"github.com/pulpemu/pulpemu/internal/text"
 )
 
 const (
@@ -99,13 +101,13 @@ func (s *stream) Write(p []byte) (int, error) {
 		con.eraseProgress()
 		con.lastOutput = time.Now()
 		// Firmware often ends its lines with LF CR.
-		if text := strings.TrimRight(string(p[max(len(p)-8, 0):]), "\r"); text != "" {
-			con.midLine = !strings.HasSuffix(text, "\n")
+		if end := strings.TrimRight(string(p[max(len(p)-8, 0):]), "\r"); end != "" {
+			con.midLine = !strings.HasSuffix(end, "\n")
 		}
 	}
 	n, err := s.w.Write(p)
 	if err != nil {
-		s.failure = writeError(s.name, err)
+		s.failure = outfile.WriteError(s.name, err)
 	}
 	return n, s.failure
 }
@@ -137,13 +139,8 @@ func (con *console) startLine() {
 }
 
 // printable keeps names from a firmware or a log from driving the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) && r != '\t' {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
+func printable(message string) string {
+	return text.Printable(strings.ReplaceAll(message, "\t", " "))
 }
 
 // progressf shows a passing status line, if there is a terminal with room for
@@ -155,12 +152,12 @@ func (con *console) progressf(format string, args ...any) {
 		time.Since(con.lastProgress) < progressInterval || !inForeground(con.screen) {
 		return
 	}
-	text := []rune(printable(fmt.Sprintf(format, args...)))
+	line := []rune(printable(fmt.Sprintf(format, args...)))
 	// A line that wrapped could not be erased.
 	if width, _, err := term.GetSize(int(con.screen.Fd())); err == nil && width > 0 {
-		text = text[:min(len(text), width-1)]
+		line = line[:min(len(line), width-1)]
 	}
-	fmt.Fprint(con.screen, eraseLine, string(text))
+	fmt.Fprint(con.screen, eraseLine, string(line))
 	con.progressShown, con.lastProgress = true, time.Now()
 }
 

@@ -2,12 +2,11 @@ package uartlink
 
 import (
 	"io"
-	"os"
 	"time"
 )
 
 // fileLink records what the firmware sends, and sends nothing.
-type fileLink struct{ *os.File }
+type fileLink struct{ io.WriteCloser }
 
 func (fileLink) Receive(time.Duration, <-chan struct{}) (byte, error) { return 0, io.EOF }
 

@@ -27,6 +27,8 @@ type Host struct {
 	// Notify takes one-line notices, such as where to connect. It is called
 	// only from within Open and Close, and may be nil.
 	Notify func(text string)
+	// Create opens the file of "file:PATH". Nil means os.Create.
+	Create func(path string) (io.WriteCloser, error)
 }
 
 // Open makes the link that spec names: stdio, none, pty, file:PATH or tcp:PORT.
@@ -34,6 +36,9 @@ type Host struct {
 func Open(spec string, host Host) (Link, error) {
 	if host.Notify == nil {
 		host.Notify = func(string) {}
+	}
+	if host.Create == nil {
+		host.Create = func(path string) (io.WriteCloser, error) { return os.Create(path) }
 	}
 	kind, argument, _ := strings.Cut(spec, ":")
 	switch {
@@ -44,9 +49,9 @@ func Open(spec string, host Host) (Link, error) {
 	case spec == "pty":
 		return openPTY(host)
 	case kind == "file" && argument != "":
-		file, err := os.Create(argument)
+		file, err := host.Create(argument)
 		if err != nil {
-			return nil, fmt.Errorf("cannot create the UART's file: %w", err)
+			return nil, err
 		}
 		return fileLink{file}, nil
 	case kind == "tcp" && argument != "":

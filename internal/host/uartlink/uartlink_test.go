@@ -29,7 +29,7 @@ func TestBadSpecsAreNamed(t *testing.T) {
 	for spec, want := range map[string]string{
 		"": "no far end", "serial": `"serial" is no far end`, "file:": "no far end", "tcp:": "no far end",
 		"tcp:65536": "no TCP port", "tcp:-1": "no TCP port", "tcp:localhost:80": "no TCP port",
-		"file:" + filepath.Join(t.TempDir(), "missing", "log"): "cannot create",
+		"file:" + filepath.Join(t.TempDir(), "missing", "log"): "no such file",
 	} {
 		link, err := Open(spec, Host{})
 		assert.ErrorContains(t, err, want, spec)
