@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/pulpemu/pulpemu/internal/results/read"
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 	"github.com/pulpemu/pulpemu/loader"
 )
@@ -25,7 +26,7 @@ type input struct {
 }
 
 // readInputs reads all the paths, and reports all that is wrong with them.
-func readInputs(ctx context.Context, con *console, paths []string, pattern *turnaround.Pattern) ([]input, error) {
+func readInputs(ctx context.Context, con *console, paths []string, pattern *read.Pattern) ([]input, error) {
 	if at := slices.Index(paths, "-"); at >= 0 && slices.Contains(paths[at+1:], "-") {
 		return nil, errors.New("standard input can be read only once")
 	}
@@ -60,12 +61,12 @@ func readInputs(ctx context.Context, con *console, paths []string, pattern *turn
 }
 
 // read takes the source as it is for "-", and points it at the file otherwise.
-func (in *input) read(path string, source *countingReader, pattern *turnaround.Pattern) error {
+func (in *input) read(path string, source *countingReader, pattern *read.Pattern) error {
 	in.name = "stdin"
 	if path != "-" {
 		file, err := os.Open(path)
 		if err != nil {
-			return turnaround.ReadError(path, err)
+			return read.Error(path, err)
 		}
 		defer file.Close()
 		in.name, source.Reader = path, file
@@ -73,16 +74,16 @@ func (in *input) read(path string, source *countingReader, pattern *turnaround.P
 	buffered := bufio.NewReader(source)
 	magic, err := buffered.Peek(len(elf.ELFMAG))
 	if err != nil && !errors.Is(err, io.EOF) {
-		return turnaround.ReadError(in.name, err)
+		return read.Error(in.name, err)
 	}
 	if string(magic) != elf.ELFMAG {
-		in.runs, in.notes, err = turnaround.Read(in.name, buffered, pattern)
+		in.runs, in.notes, err = read.Runs(in.name, buffered, pattern)
 		return err
 	}
 	const largerThanAnyFirmware = 1 << 30
 	data, err := io.ReadAll(io.LimitReader(buffered, largerThanAnyFirmware))
 	if err != nil {
-		return turnaround.ReadError(in.name, err)
+		return read.Error(in.name, err)
 	}
 	if in.image, err = loader.Parse(data); err != nil {
 		return fmt.Errorf("%s: %w", in.name, err)

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pulpemu/pulpemu/internal/results/read"
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
@@ -21,7 +22,7 @@ func TestDemo(t *testing.T) {
 	require.Zero(t, demo.status, demo.stderr)
 	assert.Contains(t, demo.stderr, "stand-ins")
 
-	runs, _, err := turnaround.Read("demo", strings.NewReader(demo.stdout), nil)
+	runs, _, err := read.Runs("demo", strings.NewReader(demo.stdout), nil)
 	require.NoError(t, err)
 	groups := turnaround.Groups(runs)
 	require.Len(t, groups, 4)
@@ -46,7 +47,7 @@ func TestDemo(t *testing.T) {
 	require.Zero(t, pulpemu(t, "demo", "--write-elf", elf).status)
 	alone := pulpemu(t, "run", "--set", "experiment_use_case=3", "--set", "pcer_policy=PCER_LOWEST_RATE", elf)
 	require.Zero(t, alone.status, alone.stderr)
-	logged, _, err := turnaround.Read("log", strings.NewReader(alone.stdout), nil)
+	logged, _, err := read.Runs("log", strings.NewReader(alone.stdout), nil)
 	require.NoError(t, err)
 	assert.Equal(t, "lowest rate", groups[2][3].Name)
 	assert.Equal(t, groups[2][3].Totals().Turnaround, logged[0].Totals().Turnaround)

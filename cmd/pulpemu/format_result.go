@@ -6,13 +6,14 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/pulpemu/pulpemu/internal/results/read"
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
 // patternFlag is --pattern. Without it, pattern is nil: the usual form.
 type patternFlag struct {
 	text    string
-	pattern *turnaround.Pattern
+	pattern *read.Pattern
 }
 
 func addPatternFlag(flags *pflag.FlagSet) *patternFlag {
@@ -26,7 +27,7 @@ func (p *patternFlag) String() string { return p.text }
 
 func (p *patternFlag) Set(text string) (err error) {
 	p.text = text
-	p.pattern, err = turnaround.NewPattern(text)
+	p.pattern, err = read.NewPattern(text)
 	return err
 }
 

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/pulpemu/pulpemu/internal/results/read"
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 	"github.com/pulpemu/pulpemu/internal/watch/tasks"
 	"github.com/pulpemu/pulpemu/loader"
@@ -31,7 +32,7 @@ type Job struct {
 type Batch struct {
 	Config  soc.Config
 	Limits  soc.Limits
-	Pattern *turnaround.Pattern
+	Pattern *read.Pattern
 	// Workers is how many jobs run at a time; 0 is one for each core.
 	Workers int
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/results/read"
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 	"github.com/pulpemu/pulpemu/soc"
 )
@@ -14,15 +15,15 @@ import (
 type Recorder struct {
 	machine *soc.Machine
 	name    string
-	log     *turnaround.Log
+	log     *read.Log
 	// inTicks is false under a pattern, which may capture any unit.
 	inTicks bool
 }
 
 // Record starts to read the output of a machine that has not yet run. The
 // pattern may be nil.
-func Record(m *soc.Machine, name string, pattern *turnaround.Pattern) *Recorder {
-	r := &Recorder{m, name, turnaround.NewLog("output", pattern), pattern == nil}
+func Record(m *soc.Machine, name string, pattern *read.Pattern) *Recorder {
+	r := &Recorder{m, name, read.NewLog("output", pattern), pattern == nil}
 	var one [1]byte
 	m.Observe(soc.Observer{Output: func(_ bus.Cycle, b byte) {
 		one[0] = b
@@ -39,7 +40,7 @@ func (r *Recorder) Finish(stop soc.Stop, cause error, accounting *turnaround.Acc
 		r.log.DropUnfinishedLine()
 	}
 	run, notes, unreadable := r.log.Finish()
-	if errors.Is(unreadable, turnaround.ErrNoResults) {
+	if errors.Is(unreadable, read.ErrNoResults) {
 		unreadable = nil
 		if accounting != nil && len(accounting.Tasks) > 0 {
 			run.Tasks, run.Source = accounting.Results(), turnaround.Measured

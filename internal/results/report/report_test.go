@@ -9,11 +9,12 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pulpemu/pulpemu/internal/results/read"
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
 func runOf(t testing.TB, name, log string) turnaround.Run {
-	runs, _, err := turnaround.Read(name, strings.NewReader(log), nil)
+	runs, _, err := read.Runs(name, strings.NewReader(log), nil)
 	require.NoError(t, err)
 	return runs[0]
 }
@@ -237,7 +238,7 @@ func FuzzReport(f *testing.F) {
 	f.Add(render(f, hostile("a/b-c.d"), JSON))
 	f.Add("a time : 1\na JUMP 1\na time : 2\n")
 	f.Fuzz(func(t *testing.T, input string) {
-		runs, _, err := turnaround.Read("a", strings.NewReader(input), nil)
+		runs, _, err := read.Runs("a", strings.NewReader(input), nil)
 		if err != nil {
 			return
 		}

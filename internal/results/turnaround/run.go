@@ -14,13 +14,17 @@ import (
 // or where a pattern of the user's captured one.
 type Ticks float64
 
-// maxTicks is the largest whole number that Ticks and JSON readers hold exactly.
-const maxTicks = 1<<53 - 1
+// MaxTicks is the largest whole number that Ticks and JSON readers hold exactly.
+const MaxTicks = 1<<53 - 1
+
+const maxTicks = MaxTicks
 
 func (t Ticks) String() string { return strconv.FormatFloat(float64(t), 'f', -1, 64) }
 
-// tidy removes what adding decimal fractions in binary leaves behind.
-func (t Ticks) tidy() Ticks {
+func (t Ticks) tidy() Ticks { return t.Tidy() }
+
+// Tidy removes what adding decimal fractions in binary leaves behind.
+func (t Ticks) Tidy() Ticks {
 	if halves := float64(2 * t); halves == math.Trunc(halves) {
 		return t
 	}
@@ -76,7 +80,7 @@ type Task struct {
 
 // SetStart says when a finished task was created, and from when its turnaround counts.
 func (t *Task) SetStart(created, start Ticks) {
-	t.Start, t.FromCreation = start, new((max(start-created, 0) + *t.Turnaround).tidy())
+	t.Start, t.FromCreation = start, new((max(start-created, 0) + *t.Turnaround).Tidy())
 }
 
 // Range is the least and the greatest of several values.
@@ -158,7 +162,7 @@ func totalsOf(finished []Task) Totals {
 		t.Turnaround += *task.Turnaround
 		t.LastFinish = max(t.LastFinish, task.Start+*task.Turnaround)
 	}
-	return Totals{t.Turnaround.tidy(), t.LastFinish.tidy()}
+	return Totals{t.Turnaround.Tidy(), t.LastFinish.Tidy()}
 }
 
 // ByKey gives the run's tasks by the Key of their names.
