@@ -38,7 +38,7 @@ func defineGVSoC(flags *pflag.FlagSet) action {
 	dir := flags.String("dir", "", "the `DIRECTORY` that PROG and trace files are relative to")
 	binaries := flags.StringArray("binary", nil, "the ELF file, `PROG`")
 	stdin := flags.Bool("stdin", false, "send standard input to the UART")
-	extensions := []runExtension{gvsocTraceExtension(flags, dir), statsExtension(flags)}
+	features := []feature{gvsocTraceFlags(flags, dir), statsFlags(flags)}
 	machine := &machineFlags{machine: soc.Config{Model: soc.GVSoC}}
 	machine.addChipIndependent(flags)
 	refuseUnsupported := addUnsupportedGVSoCFlags(flags)
@@ -59,20 +59,20 @@ func defineGVSoC(flags *pflag.FlagSet) action {
 		if err := checkGVSoCSteps(steps); err != nil {
 			return 0, err
 		}
-		s, err := newSession(con, flags, machine, relativeTo(*dir, (*binaries)[0]))
+		s, err := newSession(con, machine, relativeTo(*dir, (*binaries)[0]))
 		if err != nil || !slices.Contains(steps, "run") {
 			return 0, err
 		}
 
-		s.config.Zfinx = sharedRegisters && !s.image.ISA.HardFloatABI
-		if sharedRegisters && s.image.ISA.HardFloatABI {
-			con.notef("%s needs F registers, which GVSoC's pulp chip lacks: running it as on chips/pulpissimo", s.path)
+		s.Config.Zfinx = sharedRegisters && !s.Image.ISA.HardFloatABI
+		if sharedRegisters && s.Image.ISA.HardFloatABI {
+			con.notef("%s needs F registers, which GVSoC's pulp chip lacks: running it as on chips/pulpissimo", s.Path)
 		}
 		if !*stdin {
-			s.input = nil
+			s.Input = nil
 		}
-		s.status = func(code uint32) int { return int(min(code, 1)) }
-		return s.run(ctx, extensions)
+		s.Status = func(code uint32) int { return int(min(code, 1)) }
+		return runSession(ctx, con, s, features)
 	}
 }
 

@@ -55,41 +55,68 @@ func (cmd command) help() string {
 	if cmd.details != "" {
 		fmt.Fprintf(&b, "\n%s\n", strings.TrimSpace(cmd.details))
 	}
-	if flags, _ := cmd.flagSet(); flags.HasAvailableFlags() {
-		fmt.Fprintf(&b, "\nFlags:\n%s", flagUsages(flags))
-	}
+	flags, _ := cmd.flagSet()
+	heading(flags, "Flags")
+	b.WriteString(flagUsages(flags))
 	fmt.Fprintf(&b, "\nExamples:\n  %s\n", strings.Join(cmd.examples, "\n  "))
 	return b.String()
 }
 
-// flagUsages differs from pflag's list in that one long placeholder does not
-// push every description to the right.
+const headingKey = "heading"
+
+// heading gives a title in the help to the flags declared since the last call.
+// Flags with the same title are listed together.
+func heading(flags *pflag.FlagSet, title string) {
+	flags.VisitAll(func(f *pflag.Flag) {
+		if f.Annotations[headingKey] == nil {
+			_ = flags.SetAnnotation(f.Name, headingKey, []string{title}) // fails only for an unknown name
+		}
+	})
+}
+
 func flagUsages(flags *pflag.FlagSet) string {
-	var b strings.Builder
+	var titles []string
+	lists := map[string]string{}
 	flags.VisitAll(func(f *pflag.Flag) {
 		if f.Hidden {
 			return
 		}
-		placeholder, usage := pflag.UnquoteUsage(f)
-		if f.Value.Type() == "bool" {
-			placeholder = ""
+		title := f.Annotations[headingKey][0]
+		if lists[title] == "" {
+			titles = append(titles, title)
 		}
-		usage = strings.TrimSuffix(usage, ": "+placeholder)
-		if !slices.Contains([]string{"", "0", "false", "[]"}, f.DefValue) {
-			usage += " (default " + f.DefValue + ")"
-		}
-		name := "--" + f.Name + " " + placeholder
-		if f.Shorthand != "" {
-			name = "-" + f.Shorthand + ", " + name
-		}
-		for _, line := range strings.Split(text.WrapSoft(usage, helpWidth-helpIndent), "\n") {
-			if len(name) > helpIndent-4 {
-				fmt.Fprintf(&b, "  %s\n", name)
-				name = ""
-			}
-			fmt.Fprintf(&b, "  %-*s%s\n", helpIndent-2, name, strings.TrimSpace(line))
+		lists[title] += flagUsage(f)
+	})
+	var b strings.Builder
+	for _, title := range titles {
+		fmt.Fprintf(&b, "\n%s:\n%s", title, lists[title])
+	}
+	return b.String()
+}
+
+// flagUsage differs from pflag's in that one long placeholder does not push
+// every description to the right.
+func flagUsage(f *pflag.Flag) string {
+	placeholder, usage := pflag.UnquoteUsage(f)
+	if f.Value.Type() == "bool" {
+		placeholder = ""
+	}
+	usage = strings.TrimSuffix(usage, ": "+placeholder)
+	if !slices.Contains([]string{"", "0", "false", "[]"}, f.DefValue) {
+		usage += " (default " + f.DefValue + ")"
+	}
+	name := "--" + f.Name + " " + placeholder
+	if f.Shorthand != "" {
+		name = "-" + f.Shorthand + ", " + name
+	}
+	var b strings.Builder
+	for _, line := range strings.Split(text.WrapSoft(usage, helpWidth-helpIndent), "\n") {
+		if len(name) > helpIndent-4 {
+			fmt.Fprintf(&b, "  %s\n", name)
 			name = ""
 		}
-	})
+		fmt.Fprintf(&b, "  %-*s%s\n", helpIndent-2, name, strings.TrimSpace(line))
+		name = ""
+	}
 	return b.String()
 }

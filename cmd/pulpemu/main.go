@@ -10,14 +10,14 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/pulpemu/pulpemu/internal/session"
 	"github.com/pulpemu/pulpemu/internal/text/suggest"
 )
 
-// Exit statuses of pulpemu's own, as timeout(1) and the shells use them.
 const (
-	exitLimit       = 124
-	exitTrouble     = 125
-	exitInterrupted = 130
+	exitLimit       = session.ExitLimit
+	exitTrouble     = session.ExitTrouble
+	exitInterrupted = session.ExitInterrupted
 )
 
 // commands lists the commands in the order of the help text.

@@ -3,8 +3,11 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/pflag"
+
+	"github.com/pulpemu/pulpemu/internal/session"
 )
 
 func runCommand() command {
@@ -25,33 +28,35 @@ Standard output carries the firmware's output and nothing else. The exit status 
 	}
 }
 
-// runExtensions declares the flags of all that can be added to a plain run.
-func runExtensions(flags *pflag.FlagSet) []runExtension {
-	return []runExtension{
-		gdbExtension(flags),
-		statsExtension(flags),
-		tasksExtension(flags),
-		jsonExtension(flags),
-		traceExtension(flags),
-		timelineExtension(flags),
-		profileExtension(flags),
-	}
+// runFeatures declares the flags of all that can be added to a plain run, under
+// the headings of the help. The features start and finish in this order.
+func runFeatures(flags *pflag.FlagSet) []feature {
+	return slices.Concat(
+		group(flags, "Debugging", gdbFlags, traceFlags),
+		group(flags, "Measuring", statsFlags, tasksFlags, jsonFlags, timelineFlags, profileFlags),
+	)
+}
+
+func statsFlags(flags *pflag.FlagSet) feature {
+	return switchFlag(flags, "stats", "print instructions, cycles, every event, guest and host time at the end", session.Stats)
 }
 
 func defineRun(flags *pflag.FlagSet) action {
 	machine := addMachineFlags(flags)
+	heading(flags, "Machine")
 	uart := flags.String("uart", "stdio", "the far end of the UART: `stdio|none|pty|file:PATH|tcp:PORT`")
-	extensions := runExtensions(flags)
+	heading(flags, "Input and output")
+	features := runFeatures(flags)
 
 	return func(ctx context.Context, con *console, args []string) (int, error) {
 		if len(args) != 1 {
 			return 0, fmt.Errorf("run needs one firmware file, and has %d; see pulpemu help run", len(args))
 		}
-		s, err := newSession(con, flags, machine, args[0])
+		s, err := newSession(con, machine, args[0])
 		if err != nil {
 			return 0, err
 		}
-		s.uart = *uart
-		return s.run(ctx, extensions)
+		s.UART = *uart
+		return runSession(ctx, con, s, features)
 	}
 }

@@ -1,4 +1,4 @@
-package main
+package session
 
 import (
 	"fmt"
@@ -6,21 +6,15 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/spf13/pflag"
-
 	"github.com/pulpemu/pulpemu/csr"
 	"github.com/pulpemu/pulpemu/soc"
 )
 
-func statsExtension(flags *pflag.FlagSet) runExtension {
-	wanted := flags.Bool("stats", false, "print instructions, cycles, every event, guest and host time at the end")
-	return runExtension{attach: func(s *session) (func(soc.Stop) error, error) {
-		if !*wanted {
-			return nil, nil
-		}
+// Stats prints the machine's totals at the end.
+func Stats() Feature {
+	return Feature{Attach: func(s *Session) (Finish, error) {
 		return func(soc.Stop) error {
-			s.con.startLine()
-			printStats(s.con.stderr, s.machine, s.hostTime)
+			printStats(s.Console.Report(), s.Machine, s.hostTime)
 			return nil
 		}, nil
 	}}

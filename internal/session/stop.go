@@ -1,4 +1,4 @@
-package main
+package session
 
 import (
 	"errors"
@@ -7,8 +7,15 @@ import (
 	"github.com/pulpemu/pulpemu/soc"
 )
 
-// stopError says why and where a run ended, or is nil if the firmware exited.
-func stopError(m *soc.Machine, stop soc.Stop) error {
+// Exit statuses of pulpemu's own, as timeout(1) and the shells use them.
+const (
+	ExitLimit       = 124
+	ExitTrouble     = 125
+	ExitInterrupted = 130
+)
+
+// Explain says why and where a run ended, or is nil if the firmware exited.
+func Explain(m *soc.Machine, stop soc.Stop) error {
 	reason := "stopped"
 	switch stop.Reason {
 	case soc.Exited:
@@ -28,29 +35,29 @@ func stopError(m *soc.Machine, stop soc.Stop) error {
 }
 
 // outcome gives the exit status for a stop, and what to say about it.
-func (s *session) outcome(stop soc.Stop) (int, error) {
-	err := stopError(s.machine, stop)
+func (s *Session) outcome(stop soc.Stop) (int, error) {
+	err := Explain(s.Machine, stop)
 	switch stop.Reason {
 	case soc.Exited:
-		status := s.status(stop.ExitCode)
+		status := s.Status(stop.ExitCode)
 		if uint32(status) != stop.ExitCode {
 			err = fmt.Errorf("the firmware exited with status %d (%#x)", stop.ExitCode, stop.ExitCode)
 		}
 		return status, err
 	case soc.CycleLimit, soc.TimeLimit:
-		return exitLimit, err
+		return ExitLimit, err
 	case soc.Cancelled:
-		return exitInterrupted, err
+		return ExitInterrupted, err
 	}
-	if failure := s.con.stdoutError(); failure != nil && errors.Is(err, failure) {
+	if failure := s.Console.StdoutError(); failure != nil && errors.Is(err, failure) {
 		err = failure // it says all, and the machine's words would repeat it
 	}
-	return exitTrouble, err
+	return ExitTrouble, err
 }
 
-// processStatus keeps the 8 bits that a process can exit with, but never turns
+// ProcessStatus keeps the 8 bits that a process can exit with, but never turns
 // a failure into 0.
-func processStatus(code uint32) int {
+func ProcessStatus(code uint32) int {
 	if code != 0 && uint8(code) == 0 {
 		return 1
 	}

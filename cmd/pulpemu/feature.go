@@ -1,0 +1,110 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/pulpemu/pulpemu/internal/session"
+	"github.com/pulpemu/pulpemu/soc"
+)
+
+// feature gives what some flags, once parsed, add to a session.
+type feature func(*console) ([]session.Feature, error)
+
+// group declares the flags of some features under one heading of the help.
+func group(flags *pflag.FlagSet, title string, declarations ...func(*pflag.FlagSet) feature) []feature {
+	var features []feature
+	for _, declare := range declarations {
+		features = append(features, declare(flags))
+	}
+	heading(flags, title)
+	return features
+}
+
+// switchFlag declares a flag that turns a feature on.
+func switchFlag(flags *pflag.FlagSet, name, usage string, build func() session.Feature) feature {
+	wanted := flags.Bool(name, false, usage)
+	return func(*console) ([]session.Feature, error) {
+		if !*wanted {
+			return nil, nil
+		}
+		return []session.Feature{build()}, nil
+	}
+}
+
+// fileFlag declares a flag that names a feature's file. Its dependents are
+// flags that mean nothing without it.
+func fileFlag(flags *pflag.FlagSet, name, usage string, build func(path string) session.Feature, dependents ...string) feature {
+	path := flags.String(name, "", usage)
+	return func(*console) ([]session.Feature, error) {
+		if flags.Changed(name) {
+			return []session.Feature{build(*path)}, nil
+		}
+		if i := slices.IndexFunc(dependents, flags.Changed); i >= 0 {
+			return nil, fmt.Errorf("--%s needs --%s FILE", dependents[i], name)
+		}
+		return nil, nil
+	}
+}
+
+func newSession(con *console, machine *machineFlags, path string) (*session.Session, error) {
+	s := &session.Session{
+		Console: sessionConsole{con}, Files: sessionFiles{}, Path: path, Limits: machine.limits(),
+		UART: "stdio", Input: con.stdin, Status: session.ProcessStatus,
+	}
+	var err error
+	if s.Config, err = machine.config(); err != nil {
+		return nil, err
+	}
+	s.Config.Stdout = con.stdout
+	s.Config.Notify = func(text string) { con.notef("%s", text) }
+	s.Image, err = machine.load(path)
+	return s, err
+}
+
+func runSession(ctx context.Context, con *console, s *session.Session, features []feature) (int, error) {
+	var wanted []session.Feature
+	for _, f := range features {
+		more, err := f(con)
+		if err != nil {
+			return 0, err
+		}
+		wanted = append(wanted, more...)
+	}
+	return s.Run(ctx, wanted)
+}
+
+// sessionConsole is the console as a session sees it.
+type sessionConsole struct{ *console }
+
+func (c sessionConsole) Notef(format string, args ...any)     { c.notef(format, args...) }
+func (c sessionConsole) Progressf(format string, args ...any) { c.progressf(format, args...) }
+func (c sessionConsole) HasProgress() bool                    { return c.screen != nil }
+func (c sessionConsole) ClearProgress()                       { c.clearProgress() }
+func (c sessionConsole) StdoutError() error                   { return c.stdoutError() }
+
+func (c sessionConsole) Report() io.Writer {
+	c.startLine()
+	return c.stderr
+}
+
+type sessionFiles struct{}
+
+func (sessionFiles) CheckNotInUse(flag, path string, inUse ...string) error {
+	return checkNotInUse(flag, path, inUse...)
+}
+
+func (sessionFiles) Create(flag, path string, keepLines bool, inUse ...string) (session.File, error) {
+	file, err := createOutput(flag, path, inUse...)
+	if err != nil {
+		return nil, err
+	}
+	file.keepLines = keepLines
+	return file, nil
+}
+
+func stopError(m *soc.Machine, stop soc.Stop) error { return session.Explain(m, stop) }

@@ -1,0 +1,28 @@
+package session
+
+import (
+	"io"
+
+	"github.com/pulpemu/pulpemu/internal/results/measure"
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
+	"github.com/pulpemu/pulpemu/soc"
+)
+
+// JSON saves the run's result under a name. The pattern may be nil.
+func JSON(path, name string, settings turnaround.Settings, pattern *turnaround.Pattern) Feature {
+	return Recording{Flag: "--json", Path: path, Start: func(s *Session, w io.Writer) (Finish, error) {
+		recorder, accountant := measure.Record(s.Machine, name, pattern), s.Accountant()
+		return func(stop soc.Stop) error {
+			var accounting *turnaround.Accounting
+			if accountant.HasKernel() {
+				accounting = accountant.Report().Accounting()
+			}
+			run, notes := recorder.Finish(stop, Explain(s.Machine, stop), accounting)
+			for _, note := range notes {
+				s.Console.Notef("%s", note)
+			}
+			run.Settings = settings
+			return turnaround.WriteJSON(w, []turnaround.Run{run})
+		}, nil
+	}}.Feature()
+}
