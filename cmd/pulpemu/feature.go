@@ -53,7 +53,7 @@ func fileFlag(flags *pflag.FlagSet, name, usage string, build func(path string) 
 
 func newSession(con *console, machine *machineFlags, path string) (*session.Session, error) {
 	s := &session.Session{
-		Console: sessionConsole{con}, Files: sessionFiles{}, Path: path, Limits: machine.limits(),
+		Console: sessionConsole{con}, Path: path, Limits: machine.limits(),
 		UART: "stdio", Input: con.stdin, Status: session.ProcessStatus,
 	}
 	var err error
@@ -90,21 +90,6 @@ func (c sessionConsole) StdoutError() error                   { return c.stdoutE
 func (c sessionConsole) Report() io.Writer {
 	c.startLine()
 	return c.stderr
-}
-
-type sessionFiles struct{}
-
-func (sessionFiles) CheckNotInUse(flag, path string, inUse ...string) error {
-	return checkNotInUse(flag, path, inUse...)
-}
-
-func (sessionFiles) Create(flag, path string, keepLines bool, inUse ...string) (session.File, error) {
-	file, err := createOutput(flag, path, inUse...)
-	if err != nil {
-		return nil, err
-	}
-	file.keepLines = keepLines
-	return file, nil
 }
 
 func stopError(m *soc.Machine, stop soc.Stop) error { return session.Explain(m, stop) }

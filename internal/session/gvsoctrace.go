@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/host/outfile"
 	"github.com/pulpemu/pulpemu/internal/watch/gvsoctrace"
 	"github.com/pulpemu/pulpemu/soc"
 )
@@ -14,7 +15,7 @@ const gvsocLineLimit = 1023
 
 // GVSoCTrace writes the instructions to a file in GVSoC's format, with or without their source positions.
 func GVSoCTrace(path string, positions bool) Feature {
-	return Recording{Flag: "--trace", Path: path, KeepLines: true, Start: func(s *Session, w io.Writer) (Finish, error) {
+	return Recording{Flag: "--trace", Path: path, Kind: outfile.Stream, Start: func(s *Session, w io.Writer) (Finish, error) {
 		out := bufio.NewWriterSize(w, 1<<16)
 		s.traceAsGVSoC(out, positions)
 		return func(soc.Stop) error { return out.Flush() }, nil

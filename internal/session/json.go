@@ -3,14 +3,16 @@ package session
 import (
 	"io"
 
+	"github.com/pulpemu/pulpemu/internal/host/outfile"
 	"github.com/pulpemu/pulpemu/internal/results/measure"
+	"github.com/pulpemu/pulpemu/internal/results/read"
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 	"github.com/pulpemu/pulpemu/soc"
 )
 
 // JSON saves the run's result under a name. The pattern may be nil.
-func JSON(path, name string, settings turnaround.Settings, pattern *turnaround.Pattern) Feature {
-	return Recording{Flag: "--json", Path: path, Start: func(s *Session, w io.Writer) (Finish, error) {
+func JSON(path, name string, settings turnaround.Settings, pattern *read.Pattern) Feature {
+	recording := Recording{Flag: "--json", Path: path, Kind: outfile.Results, Start: func(s *Session, w io.Writer) (Finish, error) {
 		recorder, accountant := measure.Record(s.Machine, name, pattern), s.Accountant()
 		return func(stop soc.Stop) error {
 			var accounting *turnaround.Accounting
@@ -25,4 +27,8 @@ func JSON(path, name string, settings turnaround.Settings, pattern *turnaround.P
 			return turnaround.WriteJSON(w, []turnaround.Run{run})
 		}, nil
 	}}.Feature()
+	return Feature{Attach: recording.Attach, Configure: func(s *Session) error {
+		s.Files.Pattern = pattern
+		return recording.Configure(s)
+	}}
 }

@@ -3,6 +3,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pulpemu/pulpemu/internal/host/outfile"
 	"github.com/pulpemu/pulpemu/internal/host/uartlink"
 	"github.com/pulpemu/pulpemu/internal/watch/tasks"
 	"github.com/pulpemu/pulpemu/loader"
@@ -35,7 +37,6 @@ type Console interface {
 // Feature's Configure may change; the second is for a Feature's Attach.
 type Session struct {
 	Console Console
-	Files   Files
 	Path    string
 	Image   *loader.Image
 	Config  soc.Config
@@ -47,8 +48,8 @@ type Session struct {
 	Status func(code uint32) int
 	// Debugged says that a debugger will drive the machine.
 	Debugged bool
-	// Inputs are the files besides Path that the run reads, which no output may replace.
-	Inputs []string
+	// Files has the run's outputs, and protects what it reads.
+	Files outfile.Set
 
 	Machine *soc.Machine
 	// Drive runs the machine to its end. A debugger replaces it.
@@ -58,7 +59,7 @@ type Session struct {
 
 	// hostTime is how long Drive took.
 	hostTime time.Duration
-	outputs  []output
+	uartFile *outfile.File
 	// irreversible has the flags whose recordings cannot be taken back.
 	irreversible []string
 	// accounts is nil until something asks for the accountant.
@@ -88,7 +89,10 @@ func (s *Session) Accountant() *tasks.Accountant {
 func (s *Session) Run(ctx context.Context, features []Feature) (int, error) {
 	ctx, s.Abort = context.WithCancelCause(ctx)
 	defer s.Abort(nil)
-	defer s.discardOutputs()
+	defer s.Files.Discard()
+	if err := s.Files.Protect(s.Path); err != nil {
+		return 0, err
+	}
 	s.Drive = s.runFree
 	for _, f := range features {
 		if f.Configure != nil {
@@ -102,14 +106,17 @@ func (s *Session) Run(ctx context.Context, features []Feature) (int, error) {
 		return 0, err
 	}
 	if s.Machine, err = soc.New(s.Image, s.Config); err != nil {
-		return 0, errors.Join(fmt.Errorf("%s: %w", s.Path, err), link.Close())
+		return 0, s.giveUp(fmt.Errorf("%s: %w", s.Path, err), link)
 	}
 	defer s.Machine.Close()
 	finishers, err := s.attach(features)
 	if err != nil {
-		return 0, errors.Join(err, link.Close())
+		return 0, s.giveUp(err, link)
 	}
 
+	if s.uartFile != nil {
+		_, _ = s.uartFile.Write(nil) // empties it; Close reports a failure
+	}
 	started := time.Now()
 	stop, err := s.Drive(ctx)
 	s.hostTime = time.Since(started)
@@ -132,15 +139,21 @@ func (s *Session) Run(ctx context.Context, features []Feature) (int, error) {
 	return status, joinDistinct(problems)
 }
 
+// giveUp ends a run that never started, with its files as they were.
+func (s *Session) giveUp(err error, link io.Closer) error {
+	s.Files.Discard()
+	return errors.Join(err, link.Close())
+}
+
 func (s *Session) openUART() (io.Closer, error) {
-	if path, ok := strings.CutPrefix(s.UART, "file:"); ok && path != "" {
-		if err := s.Files.CheckNotInUse("--uart", path, s.inputs()...); err != nil {
-			return nil, err
-		}
+	var refused error
+	create := func(path string) (io.WriteCloser, error) {
+		s.uartFile, refused = s.Files.Create("--uart", path, outfile.Log)
+		return s.uartFile, refused
 	}
-	link, err := uartlink.Open(s.UART, uartlink.Host{Stdin: s.Input, Stdout: s.Config.Stdout, Notify: s.Config.Notify})
+	link, err := uartlink.Open(s.UART, uartlink.Host{Stdin: s.Input, Stdout: s.Config.Stdout, Notify: s.Config.Notify, Create: create})
 	if err != nil {
-		return nil, fmt.Errorf("--uart: %w", err)
+		return nil, cmp.Or(refused, fmt.Errorf("--uart: %w", err))
 	}
 	if link == nil {
 		return io.NopCloser(nil), nil

@@ -5,13 +5,14 @@ import (
 	"io"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/host/outfile"
 	"github.com/pulpemu/pulpemu/internal/watch/trace"
 	"github.com/pulpemu/pulpemu/soc"
 )
 
 // Trace writes each instruction in a range of cycles to a file; with functions, only theirs.
 func Trace(path string, from, to bus.Cycle, functions []string) Feature {
-	return Recording{Flag: "--trace", Path: path, KeepLines: true, Start: func(s *Session, w io.Writer) (Finish, error) {
+	return Recording{Flag: "--trace", Path: path, Kind: outfile.Stream, Start: func(s *Session, w io.Writer) (Finish, error) {
 		filter := trace.Filter{From: from, To: to}
 		for _, name := range functions {
 			code, err := trace.Function(s.Image, name)
