@@ -1,6 +1,6 @@
 module github.com/pulpemu/pulpemu
 
-go 1.26.8
+go 1.26.0
 
 require (
 	github.com/google/pprof v0.0.0-20261118010117-084b33a85f63
