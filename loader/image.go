@@ -3,6 +3,7 @@
 package loader
 
 import (
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -10,6 +11,7 @@ import (
 	"os"
 	"path"
 	"strings"
+	"sync"
 
 	"github.com/pulpemu/pulpemu/bus"
 )
@@ -33,6 +35,7 @@ type Image struct {
 	sections sections
 	symbols  *symbolTable
 	debug    *debugInfo
+	digest   func() [sha256.Size]byte
 }
 
 // Segment is a range of memory to fill before the start.
@@ -104,7 +107,7 @@ func Parse(data []byte) (*Image, error) {
 	if err != nil {
 		return nil, err
 	}
-	img := &Image{Entry: bus.Addr(header.Entry)}
+	img := &Image{Entry: bus.Addr(header.Entry), digest: digestOf(data)}
 	if img.Segments, err = readSegments(data, header); err != nil {
 		return nil, err
 	}
@@ -117,6 +120,19 @@ func Parse(data []byte) (*Image, error) {
 	img.symbols = &symbolTable{sections: img.sections}
 	img.debug = &debugInfo{sections: img.sections}
 	return img, nil
+}
+
+func digestOf(data []byte) func() [sha256.Size]byte {
+	return sync.OnceValue(func() [sha256.Size]byte { return sha256.Sum256(data) })
+}
+
+// SHA256 is the hash of the file as it was read, which With does not change.
+// It is zero for an image that no file gave.
+func (img *Image) SHA256() (sum [sha256.Size]byte) {
+	if img.digest != nil {
+		sum = img.digest()
+	}
+	return sum
 }
 
 // Section gives the contents of a section as the file has them, unpacked if
