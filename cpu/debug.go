@@ -25,6 +25,14 @@ type Hooks struct {
 	At, Stored map[bus.Addr]func()
 	// Step is called after each instruction, which keeps blocks from running.
 	Step func(*Step)
+	// Written is called after something other than the core has written to L2.
+	Written func(addr bus.Addr, size uint32)
+	// Interrupt is called in front of Trap, with the cycle from which the line has waited.
+	Interrupt func(line uint8, raised bus.Cycle)
+	// Stack is called after an instruction that has written a value outside the stack window to sp.
+	Stack func(pc bus.Addr)
+	// TimeMasking keeps LongestMasked up to date.
+	TimeMasking bool
 }
 
 // debugState is who is watching. It is no part of a snapshot.
@@ -50,13 +58,17 @@ func (d *debugState) forgetStops() { d.broke, d.watched = position{}, position{}
 func (d *debugState) rearm() {
 	hooks := &d.hooks
 	d.armed = len(d.breakpoints)+len(d.watches)+len(hooks.At)+len(hooks.Stored) != 0 ||
-		hooks.Trap != nil || hooks.Return != nil || hooks.Step != nil
+		hooks.Trap != nil || hooks.Return != nil || hooks.Step != nil || hooks.Stack != nil
 }
 
 // SetHooks replaces the hooks.
 func (h *Hart) SetHooks(hooks Hooks) {
 	old := h.debug.hooks
 	h.debug.hooks = hooks
+	if h.cache.WatchStack != (hooks.Stack != nil) || h.cache.TimeMasking != hooks.TimeMasking {
+		h.cache.WatchStack, h.cache.TimeMasking = hooks.Stack != nil, hooks.TimeMasking
+		h.cache.Flush()
+	}
 	for _, set := range []Hooks{old, hooks} {
 		for pc := range set.At {
 			h.refreshStop(pc)
@@ -174,6 +186,9 @@ func (h *Hart) report() {
 	c, hooks := &h.current, &h.debug.hooks
 	if hooks.Step != nil {
 		hooks.Step(h.finishRecord())
+	}
+	if hooks.Stack != nil && c.inst.Writes()&isa.SP.Set() != 0 && !h.arena.Stack.Holds(h.arena.Regs[isa.SP]) {
+		hooks.Stack(c.op.PC)
 	}
 	switch in := &c.inst; {
 	case in.Class == isa.ClassStore && len(hooks.Stored) != 0:

@@ -106,7 +106,11 @@ func New(config Config) *Hart {
 	h := &Hart{config: config, arena: new(arena.Arena), decoder: isa.NewDecoder(config.Zfinx)}
 	h.ram = bus.NewRAM(h.arena.RAM[:config.Memory.Size], func(addr bus.Addr, size uint32) {
 		h.cache.Rewritten(uint32(addr-bus.L2Base), size)
+		if hook := h.debug.hooks.Written; hook != nil {
+			hook(addr, size)
+		}
 	})
+	h.SetStackWindow(0, 1<<32-1)
 	var planning timing.Model
 	if config.Dialect == csr.GVSoC {
 		h.model, planning = &timing.GVSoC{CSRs: &h.arena.CSR}, &timing.GVSoC{}
@@ -168,6 +172,7 @@ func (h *Hart) Reset(entry bus.Addr) {
 	h.state = state{pc: entry &^ 1, pipe: timing.Boot(entry)}
 	h.arena.Regs, h.arena.Raised = [256]uint32{}, 0
 	h.arena.CSR = csrfile.New(h.config.Dialect, h.config.ExtEvents)
+	h.arena.Masking = arena.Masking{}
 	h.debug.forgetStops()
 }
 

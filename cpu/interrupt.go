@@ -66,6 +66,7 @@ func (h *Hart) interrupt() bool {
 			at-- // there is no instruction in decode to flush
 		}
 	}
+	raised := h.request.LineSince
 	h.platform.Acknowledge(line, at)
 	h.request, h.arena.Raised = platform.Request{}, 0
 	cause, from := csr.Interrupt|csr.Cause(line), h.pc
@@ -74,6 +75,10 @@ func (h *Hart) interrupt() bool {
 	h.pc, h.fresh, h.lag, h.probe = op.Target.PC, false, lag{}, spinProbe{}
 	h.uncounted++
 	h.arrival = atHead
+	h.timeMasking(h.pc)
+	if hook := h.debug.hooks.Interrupt; hook != nil {
+		hook(uint8(line), raised)
+	}
 	if hook := h.debug.hooks.Trap; hook != nil {
 		hook(cause, from)
 	}

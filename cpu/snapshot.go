@@ -12,10 +12,11 @@ import (
 
 // Snapshot is a copy of a core and its L2.
 type Snapshot struct {
-	state  state
-	regs   [isa.NoReg]uint32
-	csrs   csrfile.File
-	raised uint32
+	state   state
+	regs    [isa.NoReg]uint32
+	csrs    csrfile.File
+	raised  uint32
+	masking arena.Masking
 	// pages are L2. Snapshots share those that are the same, so none is ever written.
 	pages [][]byte
 }
@@ -28,7 +29,7 @@ func (s *Snapshot) Size() int { return int(unsafe.Sizeof(*s)) + len(s.pages)*pag
 // Snapshot copies the core's state.
 func (h *Hart) Snapshot() *Snapshot {
 	a := h.arena
-	s := &Snapshot{h.state, [isa.NoReg]uint32(a.Regs[:]), a.CSR, a.Raised, h.copyPages()}
+	s := &Snapshot{h.state, [isa.NoReg]uint32(a.Regs[:]), a.CSR, a.Raised, a.Masking, h.copyPages()}
 	if s.state.probe.left == 0 {
 		s.state.probe = spinProbe{}
 	}
@@ -52,7 +53,7 @@ func (h *Hart) copyPages() [][]byte {
 // Restore puts the core back in a state that it was in. Breakpoints, watchpoints and hooks stay.
 func (h *Hart) Restore(s *Snapshot) {
 	a := h.arena
-	h.state, a.CSR, a.Raised = s.state, s.csrs, s.raised
+	h.state, a.CSR, a.Raised, a.Masking = s.state, s.csrs, s.raised, s.masking
 	copy(a.Regs[:], s.regs[:])
 	for i, page := range s.pages {
 		if from := i * pageSize; !bytes.Equal(page, a.RAM[from:][:len(page)]) {

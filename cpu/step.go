@@ -74,6 +74,11 @@ func (h *Hart) step() {
 	} else {
 		h.arrival = midway
 	}
+	if h.current.trapped {
+		h.timeMasking(h.pc)
+	} else {
+		h.timeMasking(op.PC)
+	}
 	if h.probe.left != 0 {
 		h.followProbe()
 	}

@@ -23,6 +23,14 @@ type Observer struct {
 	Stored map[bus.Addr]func()
 	// Step is called after each instruction. Unlike the others, it slows the machine down.
 	Step func(*Step)
+	// Written is called after a device, a semihosting call or WriteMemory has written to L2.
+	Written func(addr bus.Addr, size uint32)
+	// Interrupt is called in front of Trap, with the cycle from which the line has been pending and unmasked.
+	Interrupt func(line uint8, raised bus.Cycle)
+	// Stack is called after the instruction at pc has written a value outside the stack window to sp.
+	Stack func(pc bus.Addr)
+	// TimeMasking keeps LongestMasked up to date.
+	TimeMasking bool
 }
 
 // Step is an instruction that has just run.
@@ -44,6 +52,17 @@ func (m *Machine) Observe(o Observer) (remove func()) {
 // Pause makes Run return as Cancelled before the next step. It is for observers to call.
 func (m *Machine) Pause() { m.hart.Pause() }
 
+// SetStackWindow gives the values of sp, both ends included, for which Observer.Stack is not called.
+// At first that is all of them. Snapshots do not hold it.
+func (m *Machine) SetStackWindow(low, high bus.Addr) { m.hart.SetStackWindow(low, high) }
+
+// Masked is a stretch with interrupts off.
+type Masked = cpu.Masked
+
+// LongestMasked is the longest such stretch that has ended under an observer with TimeMasking.
+// The one from reset does not count.
+func (m *Machine) LongestMasked() Masked { return m.hart.LongestMasked() }
+
 func (m *Machine) installObservers() {
 	hooks := cpu.Hooks{At: map[bus.Addr]func(){}, Stored: map[bus.Addr]func(){}}
 	var trap func(uint32, bus.Addr)
@@ -51,6 +70,8 @@ func (m *Machine) installObservers() {
 	for _, o := range m.observers {
 		trap, output = bothOfTwo(trap, o.Trap), bothOfTwo(output, o.Output)
 		hooks.Return, hooks.Step = bothOfOne(hooks.Return, o.Return), bothOfOne(hooks.Step, o.Step)
+		hooks.Written, hooks.Interrupt = bothOfTwo(hooks.Written, o.Written), bothOfTwo(hooks.Interrupt, o.Interrupt)
+		hooks.Stack, hooks.TimeMasking = bothOfOne(hooks.Stack, o.Stack), hooks.TimeMasking || o.TimeMasking
 		for pc, call := range o.At {
 			hooks.At[pc] = both(hooks.At[pc], call)
 		}

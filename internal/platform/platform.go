@@ -44,6 +44,42 @@ type Request struct {
 	// Until is the first later cycle in which, with no further access, the
 	// request may change or a device may touch RAM. It is bus.Never if none will.
 	Until bus.Cycle
+	// LineSince is the cycle from which Line has been pending and unmasked.
+	LineSince bus.Cycle
+	// Asks is no later than the first cycle in which, with no further access, Ports.Asks shows
+	// a request that is not yet granted. It is bus.Never if none will come, or if nobody arbitrates.
+	Asks bus.Cycle
+}
+
+// Port is one of the uDMA's two ways into L2.
+type Port uint8
+
+// The ports.
+const (
+	ReadPort Port = iota
+	WritePort
+	NumPorts
+)
+
+// Ask is what a Port wants in one cycle.
+type Ask struct {
+	Asking bool
+	Addr   bus.Addr
+}
+
+// Ports lets the core arbitrate the banks of L2 between itself and the uDMA.
+type Ports interface {
+	// Asks runs the devices up to a cycle, unless they are past it, and gives each port's oldest
+	// request that is due by then. Next is like Request.Asks, for the cycles after at, whatever is granted.
+	Asks(at bus.Cycle) (asks [NumPorts]Ask, next bus.Cycle)
+	// Grant serves the request that Asks has just shown. It voids the last Request.
+	Grant(port Port, at bus.Cycle)
+}
+
+// Contender is a Platform whose uDMA can compete for the banks.
+type Contender interface {
+	// Contend makes the uDMA wait for grants from now on. Until then it grants each request itself, in its cycle.
+	Contend() Ports
 }
 
 // Platform is everything outside the core and L2, as the core sees it.

@@ -28,8 +28,10 @@ type Arena struct {
 	Regs [256]uint32
 	CSR  csrfile.File
 	// Raised is not 0 while an interrupt line is high.
-	Raised uint32
-	Frame  Frame
+	Raised  uint32
+	Frame   Frame
+	Stack   Window
+	Masking Masking
 
 	RAM [MaxRAM + 8]byte
 	// The gap keeps a byte and its guard from aliasing in the host's store queue.

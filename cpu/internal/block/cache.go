@@ -57,6 +57,8 @@ type Config struct {
 	Zfinx bool
 	// Warmup is how often the interpreter runs an instruction before a block starts there.
 	Warmup uint8
+	// WatchStack and TimeMasking may change only at a flush.
+	WatchStack, TimeMasking bool
 	// Flushed is called when all blocks have been dropped, and Dropped when one has.
 	Flushed func()
 	Dropped func(*Block)

@@ -146,7 +146,8 @@ func (p *planner) instruction() bool {
 	}
 	pc := p.pc
 	decoded, ok := p.Cache.instruction(pc)
-	if !ok || !decoded.Issues() {
+	if !ok || !decoded.Issues() || p.WatchStack && decoded.Writes()&isa.SP.Set() != 0 ||
+		p.TimeMasking && decoded.Class == isa.ClassCSR && csr.Number(decoded.Imm) == csr.MStatus && decoded.WritesCSR() {
 		return false
 	}
 	p.scratch.inst = decoded

@@ -127,7 +127,7 @@ func (f *File) storage(n csr.Number) Storage {
 func gvsocStorage(n csr.Number) Storage {
 	switch n {
 	case csr.MStatus:
-		return Storage{SlotMStatus, statusMIE | statusMPIE}
+		return Storage{SlotMStatus, StatusMIE | statusMPIE}
 	case csr.MTVec:
 		return Storage{SlotMTVec, allBits}
 	case csr.MCause:

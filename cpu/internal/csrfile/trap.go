@@ -2,9 +2,10 @@ package csrfile
 
 import "github.com/pulpemu/pulpemu/csr"
 
+// The bits of mstatus, and the modes.
 const (
 	statusUIE  = 1 << 0
-	statusMIE  = 1 << 3
+	StatusMIE  = 1 << 3
 	statusUPIE = 1 << 4
 	statusMPIE = 1 << 7
 	statusMPP  = 3 << 11
@@ -24,7 +25,7 @@ func (f *File) Interruptible() bool {
 	if f.UserMode() {
 		return f.Slots[SlotMStatus]&statusUIE != 0
 	}
-	return f.Slots[SlotMStatus]&statusMIE != 0
+	return f.Slots[SlotMStatus]&StatusMIE != 0
 }
 
 // Enter takes a trap in front of the instruction at pc and gives the handler's address.
@@ -41,7 +42,7 @@ func (f *File) Enter(cause csr.Cause, pc uint32) uint32 {
 			return f.Slots[slotUTVec]&^3 + offset
 		}
 	}
-	*status = assign(*status&^(statusMIE|statusMPP)|f.Slots[SlotMode]<<11, statusMPIE, enabled)
+	*status = assign(*status&^(StatusMIE|statusMPP)|f.Slots[SlotMode]<<11, statusMPIE, enabled)
 	f.Slots[SlotMode], f.Slots[SlotMEPC], f.Slots[SlotMCause] = modeMachine, pc, uint32(cause)
 	if f.Slots[SlotMTVec] == 0 {
 		return gvsocBootVector + offset
@@ -55,7 +56,7 @@ func (f *File) MachineReturn() uint32 {
 	enabled := *status&statusMPIE != 0
 	switch *status & statusMPP >> 11 {
 	case modeMachine:
-		*status = assign(*status, statusMIE, enabled) | statusMPIE
+		*status = assign(*status, StatusMIE, enabled) | statusMPIE
 		if f.dialect == csr.RI5CY {
 			*status &^= statusMPP
 		}
