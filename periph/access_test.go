@@ -9,6 +9,10 @@ import (
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/internal/platform"
+	"github.com/pulpemu/pulpemu/periph/internal/events"
+	"github.com/pulpemu/pulpemu/periph/internal/irq"
+	"github.com/pulpemu/pulpemu/periph/internal/uart"
+	"github.com/pulpemu/pulpemu/periph/internal/udma"
 )
 
 func TestUnmappedAccessWarnsOncePerPCUpToACap(t *testing.T) {
@@ -26,7 +30,7 @@ func TestUnmappedAccessWarnsOncePerPCUpToACap(t *testing.T) {
 
 func TestAccessesThatWouldHang(t *testing.T) {
 	for _, c := range []struct {
-		model model
+		model maker
 		addr  bus.Addr
 		size  uint8
 		want  string
@@ -41,9 +45,9 @@ func TestAccessesThatWouldHang(t *testing.T) {
 		{NewGVSoC, 0x1A105000, 4, "advanced timer"},
 		{NewGVSoC, gpioBase + 0x10, 4, "refused by GPIO"},
 		{NewGVSoC, controllerBase, 1, "refused by the interrupt controller"},
-		{NewGVSoC, controllerBase + setBits, 4, "refused by the interrupt controller"},
-		{NewGVSoC, eventsBase + eventsOverflow, 4, "refused by the event generator"},
-		{NewGVSoC, uartBase + uartValid, 4, "refused by the UART"},
+		{NewGVSoC, controllerBase + irq.Set, 4, "refused by the interrupt controller"},
+		{NewGVSoC, eventsBase + events.Overflow, 4, "refused by the event generator"},
+		{NewGVSoC, uartBase + uart.Valid, 4, "refused by the UART"},
 	} {
 		r := newRig(t, c.model)
 		r.set(udmaBase, 1)
@@ -63,11 +67,11 @@ func TestFetchOutsideL2(t *testing.T) {
 }
 
 func TestWaitingOnAnAbsentDeviceNamesIt(t *testing.T) {
-	eachModel(t, func(t *testing.T, m model) {
-		for _, polled := range []bus.Addr{spiBase + channelConfig, controllerBase + controllerPending} {
+	eachModel(t, func(t *testing.T, m maker) {
+		for _, polled := range []bus.Addr{spiBase + udma.Config, controllerBase + irq.Pending} {
 			r := newRig(t, m)
-			r.set(spiBase+channelConfig, channelEnable)
-			assert.EqualValues(t, channelEnable, r.get(spiBase+channelConfig))
+			r.set(spiBase+udma.Config, udma.Enable)
+			assert.EqualValues(t, udma.Enable, r.get(spiBase+udma.Config))
 			require.Len(t, r.said, 1)
 			assert.Contains(t, r.said[0], "SPI, which is not modelled")
 			assert.ErrorContains(t, r.sleep().Err, "SPI, which is not modelled (written at pc 0x1c008080)")
@@ -82,11 +86,11 @@ func TestWaitingOnAnAbsentDeviceNamesIt(t *testing.T) {
 }
 
 func TestDeadlockNamesTheMaskedLine(t *testing.T) {
-	eachModel(t, func(t *testing.T, m model) {
+	eachModel(t, func(t *testing.T, m maker) {
 		r := newRig(t, m)
 		r.startTick()
 		assert.NoError(t, r.Idle(r.cycle))
-		r.set(controllerBase+controllerMask, 1<<7)
+		r.set(controllerBase+irq.Mask, 1<<7)
 		assert.ErrorContains(t, r.sleep().Err, "about to be pending but masked: line 10 (timer); nothing will raise line 7")
 		r.pass(100_000)
 		assert.ErrorContains(t, r.sleep().Err, ": pending but masked: line 10 (timer)")
@@ -95,10 +99,10 @@ func TestDeadlockNamesTheMaskedLine(t *testing.T) {
 }
 
 func TestEventsBehindAMaskedLineDoNotHideADeadlock(t *testing.T) {
-	eachModel(t, func(t *testing.T, m model) {
+	eachModel(t, func(t *testing.T, m maker) {
 		r := newRig(t, m)
 		for word := range bus.Addr(8) {
-			r.set(eventsBase+eventsMasks+4*word, 0)
+			r.set(eventsBase+events.Masks+4*word, 0)
 		}
 		assert.ErrorContains(t, r.sleep().Err, "line 26 (SoC events)")
 	})
@@ -131,9 +135,9 @@ func (l *latch) Write(offset uint32, _ uint8, value uint32, _ bus.Cycle) error {
 }
 
 func TestAttach(t *testing.T) {
-	eachModel(t, func(t *testing.T, m model) {
+	eachModel(t, func(t *testing.T, m maker) {
 		r := newRig(t, m)
-		require.NoError(t, r.Attach(spiBase, udmaBlock, &latch{}))
+		require.NoError(t, r.Attach(spiBase, udma.Block, &latch{}))
 		r.set(spiBase+8, 0x100)
 		assert.EqualValues(t, 0x108, r.get(spiBase))
 		assert.Empty(t, r.said)

@@ -12,6 +12,14 @@ import (
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/internal/platform"
+	"github.com/pulpemu/pulpemu/periph/internal/control"
+	"github.com/pulpemu/pulpemu/periph/internal/events"
+	"github.com/pulpemu/pulpemu/periph/internal/gpio"
+	"github.com/pulpemu/pulpemu/periph/internal/irq"
+	"github.com/pulpemu/pulpemu/periph/internal/port"
+	"github.com/pulpemu/pulpemu/periph/internal/timer"
+	"github.com/pulpemu/pulpemu/periph/internal/uart"
+	"github.com/pulpemu/pulpemu/periph/internal/udma"
 )
 
 func oneOf[T any](random *rand.Rand, choices ...T) T { return choices[random.IntN(len(choices))] }
@@ -19,32 +27,32 @@ func oneOf[T any](random *rand.Rand, choices ...T) T { return choices[random.Int
 // plausibleAccess keeps to values that make the devices work, and work together.
 func plausibleAccess(random *rand.Rand) platform.Access {
 	half := bus.Addr(4 * random.IntN(2))
-	direction := bus.Addr(channelBlock * random.IntN(2))
+	direction := bus.Addr(udma.ChannelBlock * random.IntN(2))
 	lines := random.Uint32() & (3<<lineTimerLow | 1<<lineGPIO | 1<<lineEvents | 1<<lineOverflow | random.Uint32()&(1<<lineReference))
 	type store struct {
 		addr  bus.Addr
 		value uint32
 	}
 	s := oneOf(random,
-		store{timerBase + timerConfig + half, random.Uint32()&0x3FF | oneOf[uint32](random, 0, 1, 1, timerWide)},
-		store{timerBase + timerCount + half, uint32(random.IntN(8) - 4)},
-		store{timerBase + timerCompare + half, oneOf(random, random.Uint32N(4), random.Uint32N(3000))},
-		store{timerBase + oneOf[bus.Addr](random, timerStart, timerReset) + half, 1},
-		store{controllerBase + controllerMask, lines},
-		store{controllerBase + controllerPending, 0},
-		store{controllerBase + controllerPending + clearBits, lines},
-		store{controllerBase + controllerFIFO, 0},
-		store{eventsBase + eventsRaise, random.Uint32() & random.Uint32()},
+		store{timerBase + timer.Config + half, random.Uint32()&0x3FF | oneOf[uint32](random, 0, 1, 1, timer.Wide)},
+		store{timerBase + timer.Count + half, uint32(random.IntN(8) - 4)},
+		store{timerBase + timer.Compare + half, oneOf(random, random.Uint32N(4), random.Uint32N(3000))},
+		store{timerBase + oneOf[bus.Addr](random, timer.Start, timer.Reset) + half, 1},
+		store{controllerBase + irq.Mask, lines},
+		store{controllerBase + irq.Pending, 0},
+		store{controllerBase + irq.Pending + irq.Clear, lines},
+		store{controllerBase + irq.FIFO, 0},
+		store{eventsBase + events.Raise, random.Uint32() & random.Uint32()},
 		store{eventsBase + oneOf[bus.Addr](random, 0x04, 0x08, 0x14, 0x18), random.Uint32()},
-		store{eventsBase + oneOf[bus.Addr](random, 0x78, eventsSelectLow, eventsSelectHigh), oneOf[uint32](random, 1, 161, 168)},
-		store{gpioBase + bus.Addr(4*random.IntN(gpioRegisters)), random.Uint32()},
-		store{controlBase + controlPadFunction, 0x55555555},
+		store{eventsBase + oneOf[bus.Addr](random, 0x78, events.SelectLow, events.SelectHigh), oneOf[uint32](random, 1, 161, 168)},
+		store{gpioBase + bus.Addr(4*random.IntN(gpio.Registers)), random.Uint32()},
+		store{controlBase + control.PadFunction, 0x55555555},
 		store{udmaBase, 1},
-		store{uartBase + uartSetup, random.Uint32N(20)<<16 | random.Uint32N(32) | oneOf[uint32](random, 0, 0x300, 0x300, 0x300)},
-		store{uartBase + direction + channelAddress, uint32(bus.L2Base) + random.Uint32N(64)},
-		store{uartBase + direction + channelSize, random.Uint32N(50)},
-		store{uartBase + direction + channelConfig, oneOf[uint32](random, 16, 16, 16, 17, channelAbort)},
-		store{uartBase + oneOf[bus.Addr](random, uartStatus, uartValid, uartData), 0},
+		store{uartBase + uart.Setup, random.Uint32N(20)<<16 | random.Uint32N(32) | oneOf[uint32](random, 0, 0x300, 0x300, 0x300)},
+		store{uartBase + direction + udma.Address, uint32(bus.L2Base) + random.Uint32N(64)},
+		store{uartBase + direction + udma.Size, random.Uint32N(50)},
+		store{uartBase + direction + udma.Config, oneOf[uint32](random, 16, 16, 16, 17, udma.Abort)},
+		store{uartBase + oneOf[bus.Addr](random, uart.Status, uart.Valid, uart.Data), 0},
 		store{stdoutPort, random.Uint32()},
 	)
 	if random.IntN(100) == 0 {
@@ -70,17 +78,17 @@ func (r *rig) act(random *rand.Rand, meddle func(until bus.Cycle)) string {
 	return fmt.Sprint(r.cycle, request.Raised, request.Line, request.Since, request.Err, r.TimeAt(r.cycle), string(r.l2[:128]))
 }
 
-func newBusyRig(t *testing.T, m model) *rig {
+func newBusyRig(t *testing.T, m maker) *rig {
 	r := newRig(t, m)
 	r.link.input = bytes.Repeat([]byte("some input, "), 40)
 	r.openUART(3, eightBitsBothWays)
-	r.set(uartBase+uartReceive, uint32(bus.L2Base))
-	r.set(uartBase+uartTransmit, uint32(bus.L2Base))
+	r.set(uartBase+uart.Receive, uint32(bus.L2Base))
+	r.set(uartBase+uart.Transmit, uint32(bus.L2Base))
 	return r
 }
 
 func TestPollsPeeksAndSnapshotsChangeNothing(t *testing.T) {
-	eachModel(t, func(t *testing.T, m model) {
+	eachModel(t, func(t *testing.T, m maker) {
 		echoed := 0
 		for seed := range uint64(25) {
 			plain, watched := newBusyRig(t, m), newBusyRig(t, m)
@@ -109,7 +117,7 @@ func TestPollsPeeksAndSnapshotsChangeNothing(t *testing.T) {
 }
 
 func TestReplayRepeatsLiveInputAndNoOutput(t *testing.T) {
-	eachModel(t, func(t *testing.T, m model) {
+	eachModel(t, func(t *testing.T, m maker) {
 		for seed := range uint64(20) {
 			r := newBusyRig(t, m)
 			r.goLive()
@@ -133,7 +141,7 @@ func TestReplayRepeatsLiveInputAndNoOutput(t *testing.T) {
 }
 
 func TestNothingChangesBeforeUntil(t *testing.T) {
-	eachModel(t, func(t *testing.T, m model) {
+	eachModel(t, func(t *testing.T, m maker) {
 		for seed := range uint64(20) {
 			r := newBusyRig(t, m)
 			check := func(until bus.Cycle) {
@@ -144,8 +152,9 @@ func TestNothingChangesBeforeUntil(t *testing.T) {
 						break
 					}
 					// Reading PENDING makes every lazy source catch up.
-					pending, _ := r.Peek(controllerBase+controllerPending, at-1+r.rules.pollLead)
-					require.Equal(t, r.lines.active(), pending&r.lines.mask, "seed %d", seed)
+					pending, _ := r.Peek(controllerBase+irq.Pending, at-1+r.pollLead)
+					mask, known := r.hub.Lines()
+					require.Equal(t, known&mask, pending&mask, "seed %d", seed)
 				}
 			}
 			random := rand.New(rand.NewPCG(seed, 3))
@@ -161,7 +170,7 @@ func TestWildAccessesNeitherPanicNorHang(t *testing.T) {
 		0x10000000, 0x1A000000, fllBase, gpioBase, udmaBase, uartBase, uartBase, uartBase, spiBase, udmaBase + 0x880, controlBase,
 		0x1A105000, eventsBase, controllerBase, timerBase, timerBase, stdoutPort, 0x1A110000, 0x1A190800, 0xFFFFF000,
 	}
-	eachModel(t, func(t *testing.T, m model) {
+	eachModel(t, func(t *testing.T, m maker) {
 		for seed := range uint64(20) {
 			r, random := newBusyRig(t, m), rand.New(rand.NewPCG(seed, 4))
 			for range 1000 {
@@ -191,11 +200,11 @@ func TestWildAccessesNeitherPanicNorHang(t *testing.T) {
 
 func TestPollJustBeforeTheAnswerSeesTheOldRequest(t *testing.T) {
 	r := newRig(t, NewRTL)
-	r.set(controllerBase+controllerMask, 8)
+	r.set(controllerBase+irq.Mask, 8)
 	answer := r.cycle + 2
-	r.set(controllerBase+controllerPending+setBits, 8)
-	assert.Equal(t, platform.Request{Until: answer + 1}, r.Poll(answer).Request)
-	assert.Equal(t, platform.Request{Raised: true, Line: 3, Since: answer + 1, Until: bus.Never}, r.Poll(answer+1).Request)
+	r.set(controllerBase+irq.Pending+irq.Set, 8)
+	assert.Equal(t, platform.Request{Until: answer + 1, Asks: bus.Never}, r.Poll(answer).Request)
+	assert.Equal(t, platform.Request{Raised: true, Line: 3, Since: answer + 1, LineSince: answer + 1, Until: bus.Never, Asks: bus.Never}, r.Poll(answer+1).Request)
 }
 
 // tickOnce is the board's part in one FreeRTOS tick.
@@ -204,7 +213,7 @@ func (r *rig) tickOnce(until bus.Cycle) bus.Cycle {
 	return r.Poll(until + 300).Until
 }
 
-func newTickingRig(t testing.TB, m model) (r *rig, until bus.Cycle) {
+func newTickingRig(t testing.TB, m maker) (r *rig, until bus.Cycle) {
 	r = newRig(t, m)
 	r.closeLoop(coreFLL)
 	r.closeLoop(peripheralFLL)
@@ -213,7 +222,7 @@ func newTickingRig(t testing.TB, m model) (r *rig, until bus.Cycle) {
 }
 
 func TestTicksAreTheOnlyDeadlinesAndAllocateNothing(t *testing.T) {
-	eachModel(t, func(t *testing.T, m model) {
+	eachModel(t, func(t *testing.T, m maker) {
 		r, until := newTickingRig(t, m)
 		start := r.TimeAt(until)
 		assert.Zero(t, testing.AllocsPerRun(1023, func() { until = r.tickOnce(until) }))
@@ -222,7 +231,7 @@ func TestTicksAreTheOnlyDeadlinesAndAllocateNothing(t *testing.T) {
 }
 
 func BenchmarkTick(b *testing.B) {
-	for name, m := range map[string]model{"rtl": NewRTL, "gvsoc": NewGVSoC} {
+	for name, m := range map[string]maker{"rtl": NewRTL, "gvsoc": NewGVSoC} {
 		b.Run(name, func(b *testing.B) {
 			r, until := newTickingRig(b, m)
 			for b.Loop() {
@@ -232,18 +241,8 @@ func BenchmarkTick(b *testing.B) {
 	}
 }
 
-func BenchmarkPolledRegister(b *testing.B) {
-	r := newRig(b, NewRTL)
-	r.openUART(433, eightBitsBothWays)
-	for b.Loop() {
-		r.Access(platform.Access{Addr: uartBase + uartStatus, Size: 4, At: r.cycle})
-		r.cycle += 6
-		r.Poll(r.cycle)
-	}
-}
-
 func TestSteadyLoadsRepeat(t *testing.T) {
-	eachModel(t, func(t *testing.T, m model) {
+	eachModel(t, func(t *testing.T, m maker) {
 		checked := 0
 		for seed := range uint64(20) {
 			r, random := newBusyRig(t, m), rand.New(rand.NewPCG(seed, 8))
@@ -252,7 +251,7 @@ func TestSteadyLoadsRepeat(t *testing.T) {
 				load := platform.Access{Addr: plausibleAccess(random).Addr, Size: 4}
 				first := r.try(load)
 				// The last grant whose answer comes before the promise runs out.
-				if last := earlier(min(r.Steady(load.Addr), r.cycle+5000), 3); first.Err == nil && last >= r.cycle {
+				if last := port.Earlier(min(r.Steady(load.Addr), r.cycle+5000), 3); first.Err == nil && last >= r.cycle {
 					r.cycle = last
 					require.Equal(t, first, r.try(load), "seed %d, %v", seed, load.Addr)
 					checked++
@@ -261,4 +260,26 @@ func TestSteadyLoadsRepeat(t *testing.T) {
 		}
 		assert.Greater(t, checked, 2000)
 	})
+}
+
+// BenchmarkAccess is a device access with the Poll that follows it.
+func BenchmarkAccess(b *testing.B) {
+	for name, a := range map[string]platform.Access{
+		"GPIO write":  {Addr: gpioBase + 4*gpio.Output, Write: true},
+		"timer read":  {Addr: timerBase + timer.Count + 4},
+		"UART status": {Addr: uartBase + uart.Status},
+	} {
+		b.Run(name, func(b *testing.B) {
+			r, _ := newTickingRig(b, NewRTL)
+			r.set(timerBase+timer.Config+4, timer.On)
+			r.set(gpioBase+4*gpio.Direction, 1)
+			var devices platform.Platform = r.Board
+			addr, write, at := a.Addr, a.Write, r.cycle
+			for i := range uint32(b.N) {
+				devices.Access(platform.Access{Addr: addr, Size: 4, Write: write, Value: i, At: at})
+				at += 6
+				_, _ = devices.Poll(at)
+			}
+		})
+	}
 }

@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/pulpemu/pulpemu/periph/internal/port"
+	"github.com/pulpemu/pulpemu/periph/internal/uart"
 )
 
 const (
@@ -15,14 +18,6 @@ const (
 	dozePatience = time.Millisecond
 )
 
-type inputAnswer uint8
-
-const (
-	nothingYet inputAnswer = iota
-	gotByte
-	endOfInput
-)
-
 // input takes bytes from the host and keeps them with their guest time. It is
 // no part of State: it outlives Restore, and answers as it did the first time.
 type input struct {
@@ -31,14 +26,14 @@ type input struct {
 	cancel   <-chan struct{}
 	// patience is for scripted input, and 0 once it has run out.
 	patience time.Duration
-	// awaited says that the core sleeps and only input can wake it.
-	awaited bool
+	// asleep says that the core is.
+	asleep bool
 
 	recording bool
-	times     []tick
+	times     []port.Tick
 	bytes     []byte
 	// The host was last asked at askedAt, and said at endedAt that it has no more.
-	askedAt, endedAt tick
+	askedAt, endedAt port.Tick
 	// returned are scripted bytes that were taken in a future that has been forgotten.
 	returned []byte
 }
@@ -46,55 +41,63 @@ type input struct {
 // CancelOn makes waits for input end when done is closed.
 func (b *Board) CancelOn(done <-chan struct{}) { b.input.cancel = done }
 
-func (b *Board) takeInput(now tick) (byte, inputAnswer) {
+// farEnd is the Board as the UART sees it.
+type farEnd struct{ *Board }
+
+func (b farEnd) Send(data byte) { b.emit(toUART, data) }
+func (b farEnd) Scripted() bool { return b.input.scripted }
+
+func (b farEnd) Receive(now port.Tick, alone bool) (byte, uart.Answer) {
 	in := &b.input
+	b.askedAt = now
 	switch {
 	case b.received < len(in.times) && in.times[b.received] <= now:
 		b.received++
-		return in.bytes[b.received-1], gotByte
+		return in.bytes[b.received-1], uart.GotByte
 	case now >= in.endedAt:
-		return 0, endOfInput
+		return 0, uart.EndOfInput
 	case now <= in.askedAt:
-		return 0, nothingYet
+		return 0, uart.NothingYet
 	}
 
 	in.askedAt = now
-	data, answer := b.askHost()
-	if answer == endOfInput {
+	data, answer := b.askHost(alone && in.asleep)
+	if answer == uart.EndOfInput {
 		in.endedAt = now
-	} else if answer == gotByte && in.recording {
+	} else if answer == uart.GotByte && in.recording {
 		in.times, in.bytes = append(in.times, now), append(in.bytes, data)
 		b.received = len(in.times)
 	}
 	return data, answer
 }
 
-func (b *Board) askHost() (byte, inputAnswer) {
+// askHost is told whether only input can wake the core.
+func (b *Board) askHost(awaited bool) (byte, uart.Answer) {
 	in := &b.input
 	if len(in.returned) > 0 {
 		data := in.returned[0]
 		in.returned = in.returned[1:]
-		return data, gotByte
+		return data, uart.GotByte
 	}
 	if in.link == nil {
-		return 0, endOfInput
+		return 0, uart.EndOfInput
 	}
 	data, err := in.link.Receive(0, in.cancel)
 	if errors.Is(err, ErrNoInput) {
 		// The other side may be waiting to see the output before it says more.
 		b.output.flush()
-		data, err = b.waitForHost()
+		data, err = b.waitForHost(awaited)
 	}
 	switch {
 	case err == nil:
-		return data, gotByte
+		return data, uart.GotByte
 	case errors.Is(err, ErrNoInput):
-		return 0, nothingYet
+		return 0, uart.NothingYet
 	}
-	return 0, endOfInput
+	return 0, uart.EndOfInput
 }
 
-func (b *Board) waitForHost() (byte, error) {
+func (b *Board) waitForHost(awaited bool) (byte, error) {
 	in := &b.input
 	switch {
 	case in.patience > 0 && in.scripted:
@@ -104,7 +107,7 @@ func (b *Board) waitForHost() (byte, error) {
 			in.patience = 0
 		}
 		return data, err
-	case in.awaited:
+	case awaited:
 		return in.link.Receive(dozePatience, in.cancel)
 	}
 	return 0, ErrNoInput
@@ -120,7 +123,7 @@ func (in *input) cancelled() bool {
 }
 
 // forgetFrom drops the record after so many bytes and after a time.
-func (in *input) forgetFrom(received int, askedAt tick) {
+func (in *input) forgetFrom(received int, askedAt port.Tick) {
 	if received < len(in.bytes) {
 		if in.scripted {
 			in.returned = slices.Concat(in.bytes[received:], in.returned)
@@ -129,6 +132,6 @@ func (in *input) forgetFrom(received int, askedAt tick) {
 	}
 	in.askedAt = askedAt
 	if in.endedAt > askedAt {
-		in.endedAt = neverTick
+		in.endedAt = port.NeverTick
 	}
 }

@@ -31,11 +31,12 @@ type output struct {
 	err     error
 }
 
-func (b *Board) accessStdout(a *platform.Access) {
-	if a.Write {
-		b.advance(a.At)
-		b.emit(toStdout, byte(a.Value))
+func (b *Board) serveStdout(s *slot) platform.Reply {
+	if b.access.Write {
+		b.hub.Advance(b.access.At)
+		b.emit(toStdout, byte(b.access.Value))
 	}
+	return platform.Reply{Wait: s.wait}
 }
 
 // Print writes to the console as the stdout device does.
@@ -57,7 +58,7 @@ func (b *Board) Flush() error {
 func (b *Board) emit(to route, c byte) {
 	o := &b.output
 	if o.observe != nil {
-		o.observe(b.now, c)
+		o.observe(b.hub.Now, c)
 	}
 	if b.printed++; b.printed <= o.written {
 		return

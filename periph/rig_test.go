@@ -10,6 +10,12 @@ import (
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/internal/platform"
+	"github.com/pulpemu/pulpemu/periph/internal/events"
+	"github.com/pulpemu/pulpemu/periph/internal/fll"
+	"github.com/pulpemu/pulpemu/periph/internal/irq"
+	"github.com/pulpemu/pulpemu/periph/internal/timer"
+	"github.com/pulpemu/pulpemu/periph/internal/uart"
+	"github.com/pulpemu/pulpemu/periph/internal/udma"
 )
 
 const (
@@ -24,12 +30,16 @@ const (
 	timerBase      bus.Addr = 0x1A10B000
 	stdoutPort     bus.Addr = 0x1A10FF80
 
-	eightBitsBothWays = setupTransmit | setupReceive | 6
+	eightBitsBothWays = uart.TransmitOn | uart.ReceiveOn | 6
+
+	coreFLL, peripheralFLL                           = 0, 1
+	lineTimerLow, lineGPIO, lineEvents, lineOverflow = 10, 15, 26, 29
+	eventReceived                                    = uint32(0)
 )
 
-type model func(Config) *Board
+type maker func(Config) *Board
 
-func eachModel(t *testing.T, test func(*testing.T, model)) {
+func eachModel(t *testing.T, test func(*testing.T, maker)) {
 	t.Run("rtl", func(t *testing.T) { test(t, NewRTL) })
 	t.Run("gvsoc", func(t *testing.T) { test(t, NewGVSoC) })
 }
@@ -76,7 +86,7 @@ type rig struct {
 	said   []string
 }
 
-func newRig(t testing.TB, m model) *rig {
+func newRig(t testing.TB, m maker) *rig {
 	r := &rig{t: t, l2: make([]byte, 576<<10), pc: 0x1C008080}
 	r.Board = m(Config{
 		RAM: bus.NewRAM(r.l2, nil), Stdout: &r.stdout, UART: &r.link,
@@ -126,7 +136,7 @@ func joined(request platform.Request, err error) polled { return polled{request,
 func (r *rig) Poll(at bus.Cycle) polled  { return joined(r.Board.Poll(at)) }
 func (r *rig) Sleep(at bus.Cycle) polled { return joined(r.Board.Sleep(at)) }
 
-func (r *rig) poll() polled { return r.Poll(r.cycle - r.rules.pollLead) }
+func (r *rig) poll() polled { return r.Poll(r.cycle - r.pollLead) }
 
 func (r *rig) pass(cycles bus.Cycle) {
 	r.cycle += cycles
@@ -134,36 +144,36 @@ func (r *rig) pass(cycles bus.Cycle) {
 }
 
 // closeLoop sets an FLL up as pulp-freertos does.
-func (r *rig) closeLoop(fll bus.Addr) {
-	base := fllBase + 16*fll
+func (r *rig) closeLoop(n bus.Addr) {
+	base := fllBase + 16*n
 	r.set(base+8, 0x00501909)
 	r.set(base+12, 332<<16)
-	r.set(base+4, r.get(base+4)|fllClosedLoop|fllGated)
+	r.set(base+4, r.get(base+4)|fll.ClosedLoop|fll.Gated)
 }
 
 func (r *rig) startTick() {
-	r.set(timerBase+timerCompare, 32)
-	r.set(timerBase+timerConfig, timerOn|timerClear|timerInterrupt|timerWrap|timerReference)
-	r.set(controllerBase+controllerMask, 1<<lineTimerLow)
+	r.set(timerBase+timer.Compare, 32)
+	r.set(timerBase+timer.Config, timer.On|timer.Clear|timer.Interrupt|timer.Wrap|timer.Reference)
+	r.set(controllerBase+irq.Mask, 1<<lineTimerLow)
 }
 
 func (r *rig) openUART(divider, setup uint32) {
 	r.set(udmaBase, 1)
-	r.set(uartBase+uartSetup, divider<<16|setup)
-	r.set(eventsBase+eventsMasks, ^uint32(3))
-	r.set(controllerBase+controllerMask, 1<<lineEvents)
+	r.set(uartBase+uart.Setup, divider<<16|setup)
+	r.set(eventsBase+events.Masks, ^uint32(3))
+	r.set(controllerBase+irq.Mask, 1<<lineEvents)
 }
 
 func (r *rig) startTransfer(channel bus.Addr, offset, size uint32) {
-	r.set(uartBase+channel+channelAddress, uint32(bus.L2Base)+offset)
-	r.set(uartBase+channel+channelSize, size)
-	r.set(uartBase+channel+channelConfig, channelEnable)
+	r.set(uartBase+channel+udma.Address, uint32(bus.L2Base)+offset)
+	r.set(uartBase+channel+udma.Size, size)
+	r.set(uartBase+channel+udma.Config, udma.Enable)
 }
 
 // awaitEvent sleeps until an event and takes it, as an interrupt handler would.
-func (r *rig) awaitEvent() event {
+func (r *rig) awaitEvent() uint32 {
 	require.NoError(r.t, r.sleep().Err)
 	r.Acknowledge(lineEvents, r.cycle)
 	r.cycle++
-	return event(r.get(controllerBase + controllerFIFO))
+	return r.get(controllerBase + irq.FIFO)
 }

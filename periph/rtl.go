@@ -1,138 +1,89 @@
 package periph
 
 import (
-	"fmt"
 	"math/bits"
+	"slices"
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/internal/platform"
+	"github.com/pulpemu/pulpemu/periph/internal/control"
+	"github.com/pulpemu/pulpemu/periph/internal/events"
+	"github.com/pulpemu/pulpemu/periph/internal/fll"
+	"github.com/pulpemu/pulpemu/periph/internal/gpio"
+	"github.com/pulpemu/pulpemu/periph/internal/port"
+	"github.com/pulpemu/pulpemu/periph/internal/timer"
+	"github.com/pulpemu/pulpemu/periph/internal/uart"
+	"github.com/pulpemu/pulpemu/periph/internal/udma"
 )
-
-// NewRTL builds PULPissimo as its RTL has it. Access.At is the cycle of the
-// grant, and the answer comes Reply.Wait + 1 cycles later.
-func NewRTL(cfg Config) *Board {
-	atReset := control{bootAddress: 0x1A000080, cluster: 9}
-	for i := range atReset.padConfig {
-		atReset.padConfig[i] = padConfigBits
-	}
-	b := newBoard(cfg, rules{
-		decode:     decodeRTL,
-		fetch:      fetchRTL,
-		aliasSize:  cfg.RAM.Size(),
-		deviceWait: 1,
-		writeDelay: 1,
-		edgeDelay:  3,
-
-		levelMatch:    true,
-		timerReadback: ^uint32(0),
-
-		fifoDepth:      4,
-		arbitrated:     true,
-		gpioEvent:      139,
-		softwareEvent:  160,
-		referenceEvent: 168,
-
-		padInputs: true,
-
-		byteDMA:  true,
-		bitExtra: 1,
-		transmit: (*Board).transmitBytes,
-
-		controlAtReset: atReset,
-		keepsPads:      true,
-	})
-	b.ideal.reset()
-	b.looped.haltsAt = bus.Never
-	b.clocks = &b.ideal
-	return b.powerOn()
-}
 
 // busErrorWord is what the interconnect answers where nothing is mapped.
 const busErrorWord = 0xBADCAB1E
 
-// decodeRTL folds the mirrors of each device's registers.
-func decodeRTL(addr bus.Addr) place {
-	a := uint32(addr)
-	switch a >> 12 {
-	case 0x1A100:
-		if a&0x40 != 0 {
-			return place{target: hole}
-		}
-		return place{flls, a & 0x3F}
-	case 0x1A101:
-		return place{gpioPins, a & 0x7F}
-	case 0x1A102, 0x1A103:
-		return decodeUDMA(a & 0xFFF)
-	case 0x1A104:
-		return place{socControl, a & 0x1FF}
-	case 0x1A105:
-		return place{advancedTimer, a & 0xFFF}
-	case 0x1A106:
-		return place{socEvents, a & 0xFF}
-	case 0x1A109, 0x1A10A:
-		return place{interrupts, a & 0x3F}
-	case 0x1A10B:
-		return place{timers, a & 0x3F}
-	case 0x1A10F:
-		return place{target: stdout}
-	}
-	switch {
-	case a-0x10000000 < 0x400000:
-		return place{target: clusterPort}
-	case a-0x1A000000 < 0x40000:
-		return place{bootROM, a % romSize}
-	case a-0x1A110000 < 0x10000:
-		return place{debugUnit, a & 0xFFFF}
-	case a-0x1A100000 < 0x300000:
-		return place{target: hole}
-	}
-	return place{target: unmapped}
+// NewRTL builds PULPissimo as its RTL has it. Access.At is the cycle of the
+// grant, and the answer comes Reply.Wait + 1 cycles later.
+func NewRTL(cfg Config) *Board {
+	return newBoard(cfg, model{
+		rows:       rtlRows(),
+		aliasSize:  cfg.RAM.Size(),
+		deviceWait: 1,
+		lead:       func(wait bus.Cycle) bus.Cycle { return 1 + wait },
+		writeDelay: 1,
+		edgeDelay:  3,
+		// Devices ignore byte enables and take the data bus as the core drives it.
+		widen:      func(b *Board, _ *slot) uint32 { return bits.RotateLeft32(b.access.Value, 8*int(b.access.Addr%4)) },
+		noRegister: ignore,
+	})
 }
 
-func (b *Board) accessRTL(a *platform.Access, reply *platform.Reply) {
-	p, lane := decodeRTL(a.Addr), 8*(uint32(a.Addr)%4)
-	switch p.target {
-	case hole:
-		reply.Err = fmt.Errorf("%s would hang the chip: no device answers there", describe(a))
-	case clusterPort:
-		reply.Err = fmt.Errorf("%s would hang the chip: the cluster port has no cluster behind it", describe(a))
-	case bootROM:
-		reply.Wait = 0
-	case unmapped:
-		b.warnUnmapped(a)
-		if a.Write {
-			reply.Wait = 0
-		} else {
-			reply.Value = lowBytes(busErrorWord>>lane, a.Size)
-		}
-	case stdout:
-		reply.Wait++
-		b.accessStdout(a)
-	case flls:
-		reply.Wait += 3 // a four-phase handshake, acknowledged at once
-		b.accessRegisterRTL(a, p, reply)
-	default:
-		if p.target != timers || lane == 0 { // the timer decodes the low address bits too
-			b.accessRegisterRTL(a, p, reply)
-		}
-	}
+func rtlRows() []row {
+	udmaBlock := func(n bus.Addr) region { return repeated(0x1A102000+n*udma.Block, udma.Block, 0x1000, 0x2000) }
+	return slices.Concat([]row{
+		// The FLLs' four-phase handshake is acknowledged at once.
+		{name: "the FLL", at: repeated(0x1A100000, 0x40, 0x80, 0x1000), wait: 4, build: func(s socket) port.Device {
+			return fll.NewIdeal(&s.Clock, s.retime)
+		}},
+		{name: "the event generator", at: repeated(0x1A106000, 0x100, 0x100, 0x1000), wait: 1, build: func(s socket) port.Device {
+			s.arbiter = events.NewArbiter(s.eventPorts(160, 168))
+			s.events = s.arbiter
+			return s.events
+		}},
+		{name: "the interrupt controller", at: repeated(0x1A109000, 0x40, 0x40, 0x2000), wait: 1, build: newController},
+		{name: "the timer", at: repeated(0x1A10B000, 0x40, 0x40, 0x1000), wait: 1, narrow: decodeLowBits, build: func(s socket) port.Device {
+			return timer.NewLevel(timer.Ports{Clock: &s.Clock, Lines: s.timerLines(), Starter: s.arbiter})
+		}},
+		{name: "the uDMA", at: udmaBlock(0), wait: 1, build: func(s socket) port.Device { return s.newUDMA(1<<udma.Devices - 1) }},
+		{name: "the UART", at: udmaBlock(1), wait: 1, build: func(s socket) port.Device { return uart.NewBytes(s.uartPorts()) }},
+		{name: "GPIO", at: repeated(0x1A101000, 0x80, 0x80, 0x1000), wait: 1, build: func(s socket) port.Device {
+			s.pads = gpio.NewPadded(s.gpioPorts(139))
+			return s.pads
+		}},
+		{name: "SoC control", at: repeated(0x1A104000, 0x200, 0x200, 0x1000), wait: 1, build: func(s socket) port.Device {
+			return control.NewWithPads(0x1A000080, s.pads.SetPads)
+		}},
+		{name: "the stdout device", at: at(0x1A10F000, 0x1000), wait: 2, build: storage(0, 0), serve: (*Board).serveStdout},
+		{name: bootROM, at: at(0x1A000000, 0x40000), build: storage(0, 0)},
+		absent("the advanced timer", at(0x1A105000, 0x1000), 1, 0x200),
+		absent("the debug unit", at(0x1A110000, 0x10000), 1, 0),
+	}, absentUDMA(udmaBlock, 1), []row{
+		{name: "the cluster port", at: at(0x10000000, 0x400000), serve: hang("would hang the chip: the cluster port has no cluster behind it")},
+		{name: unmapped, at: at(0x1A100000, 0x300000), serve: hang("would hang the chip: no device answers there")},
+		{name: unmapped, at: everywhere(), serve: busError, code: busErrorWord},
+	})
 }
 
-func (b *Board) accessRegisterRTL(a *platform.Access, p place, reply *platform.Reply) {
-	answer := a.At + 1 + reply.Wait
-	if !a.Write {
-		b.advance(answer)
-		b.load(a, p, reply)
-		return
+func ignore(_ *Board, s *slot) platform.Reply { return platform.Reply{Wait: s.wait} }
+
+// decodeLowBits is for a device that has no register at an address inside a word.
+func decodeLowBits(b *Board, s *slot) platform.Reply {
+	if b.access.Addr%4 != 0 {
+		return ignore(b, s)
 	}
-	// Devices ignore byte enables and take the data bus as the core drives it.
-	b.advance(answer + b.rules.writeDelay)
-	b.store(a, p, bits.RotateLeft32(a.Value, 8*int(a.Addr%4)), reply)
+	return b.serve(s)
 }
 
-func fetchRTL(addr bus.Addr) (uint16, error) {
-	if t := decodeRTL(addr).target; t != unmapped {
-		return 0, cannotFetch(addr, t)
+func busError(b *Board, _ *slot) platform.Reply {
+	if b.warnUnmapped(); b.access.Write {
+		return platform.Reply{}
 	}
-	return uint16(uint32(busErrorWord) >> (8 * (addr & 2))), nil
+	return platform.Reply{Value: b.lane(busErrorWord), Wait: 1}
 }

@@ -1,6 +1,9 @@
-package periph
+package fll
 
-import "github.com/pulpemu/pulpemu/bus"
+import (
+	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/periph/internal/port"
+)
 
 const (
 	// referencePeriod is in picoseconds, as GVSoC rounds it.
@@ -10,7 +13,7 @@ const (
 	longestCourse = 1 << 16
 )
 
-// course is the whole future of one fllLoop that is left alone. Its state is
+// course is the whole future of one loop that is left alone. Its state is
 // finite, so it runs into a cycle: a short table gives any edge of a run, and
 // none has to be stepped through. A course never changes.
 type course struct {
@@ -26,7 +29,7 @@ type course struct {
 type period struct {
 	start       uint64 // its first cycle
 	picoseconds uint64 // of one cycle
-	fll         fllLoop
+	fll         loop
 }
 
 // cyclesBefore is how many cycles start in the first part of the period.
@@ -37,7 +40,7 @@ func (p *period) cyclesBefore(picoseconds uint64) uint64 {
 	return (picoseconds + p.picoseconds - 1) / p.picoseconds
 }
 
-func plotCourse(fll fllLoop, edge, cycle uint64) *course {
+func plotCourse(fll loop, edge, cycle uint64) *course {
 	c := &course{firstEdge: edge}
 	for {
 		p := period{start: cycle, picoseconds: fll.outputPeriod(), fll: fll}
@@ -65,7 +68,7 @@ func (c *course) at(edge uint64) (*period, uint64) {
 	i -= uint64(c.repeat)
 	lap := uint64(len(c.periods) - c.repeat)
 	p := &c.periods[uint64(c.repeat)+i%lap]
-	return p, mulAdd(i/lap, c.lapCycles, p.start)
+	return p, port.MulAdd(i/lap, c.lapCycles, p.start)
 }
 
 // find gives the period that holds a cycle, the edge that begins it, and how

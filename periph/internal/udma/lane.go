@@ -1,0 +1,153 @@
+package udma
+
+import (
+	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/platform"
+)
+
+// Direction names one of the uDMA's two ports of the banks.
+type Direction = platform.Port
+
+// The ports.
+const (
+	Reads  = platform.ReadPort
+	Writes = platform.WritePort
+)
+
+// lane is a port with its channels. It takes one element a cycle from them, in turn,
+// and queues the accesses that ask for the banks.
+type lane struct {
+	channels [7]channel
+	count    uint8
+	turn     uint8
+	// takeAt and grantAt are the first cycles for the next element, and for the next grant.
+	takeAt, grantAt bus.Cycle
+
+	asks         [8]ask
+	head, length uint8
+}
+
+// ask is the part of an element that lies in one word.
+type ask struct {
+	addr    bus.Addr
+	from    bus.Cycle
+	data    [4]byte
+	channel uint8
+	// It has the element's bytes from first up to end, and may be its last part.
+	first, end uint8
+	last       bool
+}
+
+func (l *lane) push(a ask) {
+	l.asks[(l.head+l.length)%uint8(len(l.asks))] = a
+	l.length++
+}
+
+// next gives the channel whose element comes next, and the cycle.
+func (l *lane) next() (next *channel, at bus.Cycle) {
+	at = bus.Never
+	if int(l.length)+2 > len(l.asks) {
+		return nil, at
+	}
+	for i := range l.count {
+		if c := &l.channels[i]; c.running {
+			if due := max(c.due(), l.takeAt); due < at || due == at && i >= l.turn && next != nil && next.index < l.turn {
+				next, at = c, due
+			}
+		}
+	}
+	return next, at
+}
+
+// asksAt is the cycle from which the oldest access asks, or bus.Never.
+func (l *lane) asksAt() bus.Cycle {
+	if l.length == 0 {
+		return bus.Never
+	}
+	return max(l.asks[l.head].from, l.grantAt)
+}
+
+// Ask gives what a port asks for in a cycle that the clock has reached. It was not granted before then.
+func (u *Core) Ask(d Direction, at bus.Cycle) platform.Ask {
+	l := &u.lanes[d]
+	if l.asksAt() > at {
+		return platform.Ask{}
+	}
+	l.grantAt = at
+	u.schedule()
+	return platform.Ask{Asking: true, Addr: l.asks[l.head].addr}
+}
+
+// NextAsk is no later than the first cycle in which a port asks for a Grant.
+func (u *Core) NextAsk() bus.Cycle {
+	if !u.contending {
+		return bus.Never
+	}
+	return min(u.lanes[Reads].asksAt(), u.lanes[Writes].asksAt(), u.Hub.Due())
+}
+
+// Grant carries out the access that a port asks for. The clock may be a few cycles past it.
+func (u *Core) Grant(d Direction, at bus.Cycle) {
+	u.grant(d, at)
+	u.schedule()
+}
+
+func (u *Core) grant(d Direction, at bus.Cycle) {
+	l := &u.lanes[d]
+	a := l.asks[l.head]
+	l.head, l.length, l.grantAt = (l.head+1)%uint8(len(l.asks)), l.length-1, at+1
+	c := &l.channels[a.channel]
+	if d == Writes {
+		c.slot.Move(d, a.addr, a.data[a.first:a.end])
+		return
+	}
+	e := c.at(c.filled)
+	c.slot.Move(d, a.addr, e.data[a.first:a.end])
+	if a.last {
+		e.filledAt = at
+		c.filled++
+		c.changed()
+	}
+}
+
+// patience is how long an access waits for a Grant before it counts as granted when it asked.
+// A slow device may take the clock ahead of the arbiter, and nothing follows from a grant any sooner.
+func (u *Core) patience() bus.Cycle {
+	if *u.Contested {
+		return refillDelay
+	}
+	return 0
+}
+
+func (u *Core) grantOverdue(d Direction) {
+	if at := u.lanes[d].asksAt(); at+u.patience() <= u.Hub.Now {
+		u.grant(d, at)
+	}
+}
+
+func (u *Core) Run() {
+	for d := range platform.NumPorts {
+		l := &u.lanes[d]
+		u.grantOverdue(d)
+		if c, at := l.next(); at <= u.Hub.Now {
+			l.turn, l.takeAt = c.index+1, u.Hub.Now+1
+			c.issue()
+			u.grantOverdue(d)
+		}
+	}
+	u.schedule()
+}
+
+func (u *Core) schedule() {
+	due, busy := bus.Never, false
+	for d := range u.lanes {
+		l := &u.lanes[d]
+		_, at := l.next()
+		due, busy = min(due, at, l.asksAt()+u.patience()), busy || l.length > 0
+		for i := range l.count {
+			busy = busy || l.channels[i].running || l.channels[i].Len() > 0
+		}
+	}
+	u.contending = busy && *u.Contested
+	u.Alarm.Set(due)
+}

@@ -1,0 +1,71 @@
+package periph
+
+import (
+	"reflect"
+
+	"github.com/pulpemu/pulpemu/periph/internal/port"
+)
+
+// State is all of a Board that the guest can see, as Snapshot gives it. It shares nothing that changes.
+type State struct {
+	hub    port.Hub
+	absent absentUse
+
+	printed  uint64    // bytes put out so far
+	received int       // bytes taken in so far
+	askedAt  port.Tick // when the UART last asked for one
+
+	// These are copies of the devices, by row, and of those attached. Only a snapshot has them.
+	devices   []reflect.Value
+	restorers []func()
+}
+
+func (b *Board) save() State {
+	s := b.State
+	each(b, func(d port.Device) {
+		live := reflect.ValueOf(d).Elem()
+		saved := reflect.New(live.Type()).Elem()
+		saved.Set(live)
+		s.devices = append(s.devices, saved)
+	})
+	return s
+}
+
+func (b *Board) load(s State) {
+	each(b, func(d port.Device) {
+		reflect.ValueOf(d).Elem().Set(s.devices[0])
+		s.devices = s.devices[1:]
+	})
+	s.devices, s.restorers = nil, nil
+	b.State = s
+}
+
+// Snapshot copies the state. Host input is recorded from the first one on.
+func (b *Board) Snapshot() State {
+	b.input.recording = true
+	each(b, port.Sharer.Share)
+	s := b.save()
+	s.restorers = b.attached.save()
+	return s
+}
+
+// Restore goes back, or forward again, to a Snapshot of this Board. Input then
+// replays at the guest time at which it first came, and output that has been
+// written is not written again.
+func (b *Board) Restore(s State) {
+	b.load(s)
+	b.attached.restore(s.restorers)
+}
+
+// Reset puts the devices back in their reset state, and forgets the future.
+func (b *Board) Reset() {
+	b.Restore(b.atReset)
+	b.ForgetFuture()
+}
+
+// ForgetFuture makes what follows new. Scripted input that was to be replayed is
+// offered again as the firmware asks for it; live input is dropped.
+func (b *Board) ForgetFuture() {
+	b.output.written = b.printed
+	b.input.forgetFrom(b.received, b.askedAt)
+}
