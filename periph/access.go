@@ -44,6 +44,9 @@ func (b *Board) serveSlowly(s *slot) platform.Reply {
 	case device != nil:
 		return b.serveAttached(device.(*attachedDevice), offset)
 	case s.serve != nil:
+		if s.device == nil && b.warnings.stray != nil {
+			b.warnings.stray(b.access.PC, b.access.Addr)
+		}
 		return s.serve(b, s)
 	case s.narrow != nil && b.access.Size != 4:
 		return s.narrow(b, s)

@@ -68,19 +68,19 @@ func TestFetchOutsideL2(t *testing.T) {
 
 func TestWaitingOnAnAbsentDeviceNamesIt(t *testing.T) {
 	eachModel(t, func(t *testing.T, m maker) {
-		for _, polled := range []bus.Addr{spiBase + udma.Config, controllerBase + irq.Pending} {
+		for _, polled := range []bus.Addr{cameraBase + udma.Config, controllerBase + irq.Pending} {
 			r := newRig(t, m)
-			r.set(spiBase+udma.Config, udma.Enable)
-			assert.EqualValues(t, udma.Enable, r.get(spiBase+udma.Config))
+			r.set(cameraBase+udma.Config, udma.Enable)
+			assert.EqualValues(t, udma.Enable, r.get(cameraBase+udma.Config))
 			require.Len(t, r.said, 1)
-			assert.Contains(t, r.said[0], "SPI, which is not modelled")
-			assert.ErrorContains(t, r.sleep().Err, "SPI, which is not modelled (written at pc 0x1c008080)")
+			assert.Contains(t, r.said[0], "the camera interface, which is not modelled")
+			assert.ErrorContains(t, r.sleep().Err, "the camera interface, which is not modelled (written at pc 0x1c008080)")
 
 			var err error
 			for i := 0; i < mostFutileReads && err == nil; i++ {
 				err = r.try(platform.Access{Addr: polled, Size: 4}).Err
 			}
-			assert.ErrorContains(t, err, "SPI, which is not modelled")
+			assert.ErrorContains(t, err, "the camera interface, which is not modelled")
 		}
 	})
 }
@@ -137,17 +137,30 @@ func (l *latch) Write(offset uint32, _ uint8, value uint32, _ bus.Cycle) error {
 func TestAttach(t *testing.T) {
 	eachModel(t, func(t *testing.T, m maker) {
 		r := newRig(t, m)
-		require.NoError(t, r.Attach(spiBase, udma.Block, &latch{}))
-		r.set(spiBase+8, 0x100)
-		assert.EqualValues(t, 0x108, r.get(spiBase))
+		require.NoError(t, r.Attach(cameraBase, udma.Block, &latch{}))
+		r.set(cameraBase+8, 0x100)
+		assert.EqualValues(t, 0x108, r.get(cameraBase))
 		assert.Empty(t, r.said)
-		assert.ErrorContains(t, r.try(platform.Access{Addr: spiBase, Size: 4, Write: true}).Err, "zero is not allowed")
+		assert.ErrorContains(t, r.try(platform.Access{Addr: cameraBase, Size: 4, Write: true}).Err, "zero is not allowed")
 
 		for base, want := range map[bus.Addr]string{
-			spiBase + 4: "overlaps the one at", eventsBase + 8: "overlaps the event generator", bus.L2Base - 4: "overlaps L2",
+			cameraBase + 4: "overlaps the one at", eventsBase + 8: "overlaps the event generator", bus.L2Base - 4: "overlaps L2",
 			0x100: "alias", 0x20000001: "whole words", 0xFFFFFFFC: "past the end",
 		} {
 			assert.ErrorContains(t, r.Attach(base, 8, &latch{}), want)
 		}
+	})
+}
+
+func TestStrayAccessesAreObserved(t *testing.T) {
+	eachModel(t, func(t *testing.T, m maker) {
+		r := newRig(t, m)
+		require.NoError(t, r.Attach(0x20000000, 4, &latch{}))
+		var seen []bus.Addr
+		r.ObserveStray(func(_, addr bus.Addr) { seen = append(seen, addr) })
+		for _, addr := range []bus.Addr{0x1A107000, 0x20000000, 0x20000004, cameraBase, gpioBase} {
+			r.try(platform.Access{Addr: addr, Size: 4})
+		}
+		assert.Equal(t, []bus.Addr{0x1A107000, 0x20000004}, seen)
 	})
 }

@@ -93,12 +93,14 @@ func (a *attached) Run() {
 	a.schedule()
 }
 
-func (a *attached) schedule() {
+func (a *attached) schedule() { a.alarm.Set(a.next()) }
+
+func (a *attached) next() bus.Cycle {
 	next := bus.Never
 	for _, d := range a.devices {
 		next = min(next, d.next)
 	}
-	a.alarm.Set(next)
+	return next
 }
 
 func (d *attachedDevice) save() func() {

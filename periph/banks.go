@@ -27,3 +27,18 @@ func (b bankPorts) Grant(p platform.Port, at bus.Cycle) {
 	b.udma.Grant(p, at)
 	b.hub.Settle()
 }
+
+// Transfers reports whether a device may yet read RAM, or write it, with no further access by the core.
+func (b *Board) Transfers() (reads, writes bool) {
+	if b.attached.next() != bus.Never {
+		return true, true // it may hold on to the RAM
+	}
+	if b.attached.alarm.Alone() {
+		return false, false
+	}
+	each(b, func(d interface{ Transfers() (reads, writes bool) }) {
+		r, w := d.Transfers()
+		reads, writes = reads || r, writes || w
+	})
+	return reads, writes
+}

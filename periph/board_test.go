@@ -167,7 +167,7 @@ func TestNothingChangesBeforeUntil(t *testing.T) {
 
 func TestWildAccessesNeitherPanicNorHang(t *testing.T) {
 	bases := []bus.Addr{
-		0x10000000, 0x1A000000, fllBase, gpioBase, udmaBase, uartBase, uartBase, uartBase, spiBase, udmaBase + 0x880, controlBase,
+		0x10000000, 0x1A000000, fllBase, gpioBase, udmaBase, uartBase, uartBase, uartBase, cameraBase, udmaBase + 0x880, controlBase,
 		0x1A105000, eventsBase, controllerBase, timerBase, timerBase, stdoutPort, 0x1A110000, 0x1A190800, 0xFFFFF000,
 	}
 	eachModel(t, func(t *testing.T, m maker) {

@@ -23,7 +23,7 @@ const (
 	gpioBase       bus.Addr = 0x1A101000
 	udmaBase       bus.Addr = 0x1A102000
 	uartBase       bus.Addr = 0x1A102080
-	spiBase        bus.Addr = 0x1A102100
+	cameraBase     bus.Addr = 0x1A102380
 	controlBase    bus.Addr = 0x1A104000
 	eventsBase     bus.Addr = 0x1A106000
 	controllerBase bus.Addr = 0x1A109800

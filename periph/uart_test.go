@@ -233,3 +233,21 @@ func TestLiveInputIsFullDuplex(t *testing.T) {
 	r.startTransfer(uart.Receive, 64, 2)
 	assert.Equal(t, eventReceived, r.awaitEvent())
 }
+
+func TestTransfersEndWithTheInput(t *testing.T) {
+	eachModel(t, func(t *testing.T, m maker) {
+		r := newRig(t, m)
+		transfers := func() [2]bool {
+			reads, writes := r.Transfers()
+			return [2]bool{reads, writes}
+		}
+		r.link.input = []byte("a")
+		r.openUART(9, eightBitsBothWays)
+		r.startTransfer(uart.Receive, 0, 2)
+		assert.Equal(t, [2]bool{false, true}, transfers())
+		r.pass(10_000)
+		assert.Equal(t, [2]bool{}, transfers())
+		r.startTransfer(uart.Transmit, 0, 100)
+		assert.True(t, transfers()[0])
+	})
+}

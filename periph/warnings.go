@@ -15,11 +15,15 @@ type warnings struct {
 	tell     func(pc bus.Addr, text string)
 	unmapped []bus.Addr      // by pc
 	said     map[string]bool // by topic
+	stray    func(pc, addr bus.Addr)
 	observe  func(addr bus.Addr, write bool)
 }
 
 // ObserveUnmapped has f called during each load or store that nothing answers. Nil stops that.
 func (b *Board) ObserveUnmapped(f func(addr bus.Addr, write bool)) { b.warnings.observe = f }
+
+// ObserveStray has f called before each load or store that reaches no device, whatever comes of it. Nil stops that.
+func (b *Board) ObserveStray(f func(pc, addr bus.Addr)) { b.warnings.stray = f }
 
 // warn takes a pc of 0 for what concerns no instruction.
 func (b *Board) warn(pc bus.Addr, text string) {

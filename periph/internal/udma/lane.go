@@ -139,15 +139,24 @@ func (u *Core) Run() {
 }
 
 func (u *Core) schedule() {
-	due, busy := bus.Never, false
+	due := bus.Never
 	for d := range u.lanes {
 		l := &u.lanes[d]
 		_, at := l.next()
-		due, busy = min(due, at, l.asksAt()+u.patience()), busy || l.length > 0
-		for i := range l.count {
-			busy = busy || l.channels[i].running || l.channels[i].Len() > 0
+		due = min(due, at, l.asksAt()+u.patience())
+	}
+	u.contending = *u.Contested && (u.lanes[Reads].busy() || u.lanes[Writes].busy())
+	u.Alarm.Set(due)
+}
+
+// Transfers reports whether a port has a channel running or an access to finish.
+func (u *Core) Transfers() (reads, writes bool) { return u.lanes[Reads].busy(), u.lanes[Writes].busy() }
+
+func (l *lane) busy() bool {
+	for i := range l.count {
+		if c := &l.channels[i]; c.running || c.Len() > 0 {
+			return true
 		}
 	}
-	u.contending = busy && *u.Contested
-	u.Alarm.Set(due)
+	return l.length > 0
 }
