@@ -15,40 +15,48 @@ const (
 	unmapped = "unmapped memory"
 )
 
-// Access implements platform.Platform.
-func (b *Board) Access(a platform.Access) platform.Reply {
-	// Field by field: copying a whole would cost more than the access.
-	to := &b.access
-	to.Addr, to.Size, to.Write, to.Value, to.At, to.PC = a.Addr, a.Size, a.Write, a.Value, a.At, a.PC
-	s := b.find(to.Addr)
-	if !s.plain || to.Size != 4 || b.absent.written {
-		return b.serveSlowly(s)
+// Word implements platform.Quick. An access that fails is harmless to repeat, and Access does.
+func (b *Board) Word(addr bus.Addr, write bool, value uint32, at bus.Cycle, pc bus.Addr) (read uint32, wait bus.Cycle, outcome platform.Outcome) {
+	s := b.find(addr)
+	if !s.plain || b.absent.written && s.device == b.irq {
+		return 0, 0, platform.Declined
 	}
-	var word uint32
 	var err error
-	if to.Write {
-		b.hub.Advance(to.At + s.lead + b.writeDelay)
-		err = s.device.Write(s.at.offset(to.Addr), to.Value)
+	if write {
+		b.access.PC = pc
+		b.hub.Advance(at + s.writeLead)
+		err = s.device.Write(s.at.offset(addr), value)
 	} else {
-		b.hub.Advance(to.At + s.lead)
-		word, err = s.device.Read(s.at.offset(to.Addr))
+		b.hub.Advance(at + s.readLead)
+		read, err = s.device.Read(s.at.offset(addr))
 	}
-	if b.hub.Settle(); err != nil {
-		return b.answerError(s, err)
+	if outcome = platform.Quiet; b.hub.Unsettled() && b.hub.SettleSooner() || b.udma.Contending() || b.output.err != nil {
+		outcome = platform.Voided
 	}
-	return platform.Reply{Value: word, Wait: s.wait}
+	if err != nil {
+		outcome = platform.Declined
+	}
+	return read, s.wait, outcome
 }
 
-func (b *Board) serveSlowly(s *slot) platform.Reply {
-	switch device, offset := b.attached.Find(b.access.Addr); {
+// Access implements platform.Platform.
+func (b *Board) Access(a platform.Access) platform.Reply {
+	if a.Size == 4 {
+		if read, wait, outcome := b.Word(a.Addr, a.Write, a.Value, a.At, a.PC); outcome != platform.Declined {
+			return platform.Reply{Value: read, Wait: wait}
+		}
+	}
+	b.access = a
+	s := b.find(a.Addr)
+	switch device, offset := b.attached.Find(a.Addr); {
 	case device != nil:
 		return b.serveAttached(device.(*attachedDevice), offset)
 	case s.serve != nil:
 		if s.device == nil && b.warnings.stray != nil {
-			b.warnings.stray(b.access.PC, b.access.Addr)
+			b.warnings.stray(a.PC, a.Addr)
 		}
 		return s.serve(b, s)
-	case s.narrow != nil && b.access.Size != 4:
+	case s.narrow != nil && a.Size != 4:
 		return s.narrow(b, s)
 	}
 	return b.serve(s)
@@ -60,13 +68,13 @@ func (b *Board) serve(s *slot) platform.Reply {
 	var word uint32
 	var err error
 	if a.Write {
-		b.hub.Advance(a.At + s.lead + b.writeDelay)
+		b.hub.Advance(a.At + s.writeLead)
 		if a.Size != 4 {
 			a.Value = b.widen(b, s)
 		}
 		err = s.device.Write(offset, a.Value)
 	} else {
-		b.hub.Advance(a.At + s.lead)
+		b.hub.Advance(a.At + s.readLead)
 		word, err = s.device.Read(offset)
 	}
 	b.hub.Settle()

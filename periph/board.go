@@ -64,21 +64,39 @@ func newBoard(cfg Config, m model) *Board {
 
 // Poll implements platform.Platform.
 func (b *Board) Poll(at bus.Cycle) (request platform.Request, err error) {
-	at += b.pollLead
-	b.hub.Advance(at)
-	shown, until := b.hub.ShownAt(at)
+	err = b.Update(&request, at, false)
+	return request, err
+}
+
+// Sleep implements platform.Platform.
+func (b *Board) Sleep(at bus.Cycle) (request platform.Request, err error) {
+	err = b.Update(&request, at, true)
+	return request, err
+}
+
+// Update implements platform.Quick.
+func (b *Board) Update(r *platform.Request, at bus.Cycle, asleep bool) error {
+	b.input.asleep = asleep
+	b.hub.Advance(at + b.pollLead)
+	b.input.asleep = false
+	shown, until := b.hub.ShownAt(at + b.pollLead)
 	if until != bus.Never {
 		until -= b.pollLead
 	}
-	if shown.Active != 0 {
-		request.Raised, request.Line, request.Since = true, shown.Line, shown.Since
-		request.LineSince = shown.LineSince
+	r.Raised, r.Line, r.Since, r.LineSince = shown.Active != 0, shown.Line, shown.Since, shown.LineSince
+	r.Until, r.Asks = until, b.udma.NextAsk()
+	switch mask, pending := b.hub.Lines(); {
+	case b.hub.Failure != nil:
+		return b.hub.Failure
+	case b.output.err != nil || !asleep:
+		return b.output.err
+	case r.Raised && r.Since > at && mask&pending&^b.hub.ReferenceLines() == 0:
+		// An edge pre-empts the instruction of its cycle, but is too late to start one in it.
+		r.Raised, r.Until = false, r.Since
+	case !r.Raised && until == bus.Never:
+		return b.deadlock("the core sleeps and nothing can wake it")
 	}
-	request.Until, request.Asks = until, b.udma.NextAsk()
-	if b.hub.Failure != nil {
-		return request, b.hub.Failure
-	}
-	return request, b.output.err
+	return nil
 }
 
 // Acknowledge implements platform.Platform.
@@ -86,22 +104,6 @@ func (b *Board) Acknowledge(line platform.Line, at bus.Cycle) {
 	b.hub.Advance(at + b.writeDelay)
 	b.irq.Acknowledge(line)
 	b.hub.Taken(line)
-}
-
-// Sleep implements platform.Platform.
-func (b *Board) Sleep(at bus.Cycle) (platform.Request, error) {
-	b.input.asleep = true
-	request, err := b.Poll(at)
-	b.input.asleep = false
-	switch mask, pending := b.hub.Lines(); {
-	case err != nil:
-	case request.Raised && request.Since > at && mask&pending&^b.hub.ReferenceLines() == 0:
-		// An edge pre-empts the instruction of its cycle, but is too late to start one in it.
-		request.Raised, request.Until = false, request.Since
-	case !request.Raised && request.Until == bus.Never:
-		err = b.deadlock("the core sleeps and nothing can wake it")
-	}
-	return request, err
 }
 
 // Idle is for a core that spins without an access. It gives the reason if no

@@ -230,17 +230,6 @@ func TestTicksAreTheOnlyDeadlinesAndAllocateNothing(t *testing.T) {
 	})
 }
 
-func BenchmarkTick(b *testing.B) {
-	for name, m := range map[string]maker{"rtl": NewRTL, "gvsoc": NewGVSoC} {
-		b.Run(name, func(b *testing.B) {
-			r, until := newTickingRig(b, m)
-			for b.Loop() {
-				until = r.tickOnce(until)
-			}
-		})
-	}
-}
-
 func TestSteadyLoadsRepeat(t *testing.T) {
 	eachModel(t, func(t *testing.T, m maker) {
 		checked := 0
@@ -260,26 +249,4 @@ func TestSteadyLoadsRepeat(t *testing.T) {
 		}
 		assert.Greater(t, checked, 2000)
 	})
-}
-
-// BenchmarkAccess is a device access with the Poll that follows it.
-func BenchmarkAccess(b *testing.B) {
-	for name, a := range map[string]platform.Access{
-		"GPIO write":  {Addr: gpioBase + 4*gpio.Output, Write: true},
-		"timer read":  {Addr: timerBase + timer.Count + 4},
-		"UART status": {Addr: uartBase + uart.Status},
-	} {
-		b.Run(name, func(b *testing.B) {
-			r, _ := newTickingRig(b, NewRTL)
-			r.set(timerBase+timer.Config+4, timer.On)
-			r.set(gpioBase+4*gpio.Direction, 1)
-			var devices platform.Platform = r.Board
-			addr, write, at := a.Addr, a.Write, r.cycle
-			for i := range uint32(b.N) {
-				devices.Access(platform.Access{Addr: addr, Size: 4, Write: write, Value: i, At: at})
-				at += 6
-				_, _ = devices.Poll(at)
-			}
-		})
-	}
 }

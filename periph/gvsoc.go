@@ -48,7 +48,7 @@ func gvsocRows() []row {
 		{name: "the UART", at: udmaBlock(1), wait: 8, narrow: refuse, build: func(s socket) port.Device { return uart.NewWords(s.uartPorts()) }},
 		{name: "GPIO", at: at(0x1A101000, 0x1000), wait: 8, build: func(s socket) port.Device { return gpio.NewMirrored(s.gpioPorts(42)) }},
 		{name: "SoC control", at: at(0x1A104000, 0x1000), wait: 8, build: func(socket) port.Device { return control.New(bus.L2Base) }},
-		{name: "the stdout device", at: at(0x1A10F000, 0x1000), wait: 8, build: storage(0, 0), serve: (*Board).serveStdout},
+		stdoutRow(8),
 		{name: "the cluster's L1", at: at(0x10000000, 64<<10), wait: 11, build: storage(64<<10, 0x57)},
 		{name: bootROM, at: at(0x1A000000, 8<<10), wait: 8, build: storage(8<<10, 0)},
 		absent("the debug unit", at(0x1A110000, 32<<10), 8, 0),

@@ -42,6 +42,8 @@ type row struct {
 	at   region
 	// wait is how many cycles later than L2 it answers.
 	wait bus.Cycle
+	// An immediate device sees an access in the cycle of its grant.
+	immediate bool
 	// build is nil where there is no device. An absent one is not modelled.
 	build  func(socket) port.Device
 	absent bool
@@ -78,7 +80,8 @@ func (r *region) holds(addr bus.Addr) bool {
 type slot struct {
 	row
 	device port.Device
-	lead   bus.Cycle
+	// The device sees an access so long after Access.At.
+	readLead, writeLead bus.Cycle
 	// plain says that words go straight to the device.
 	plain bool
 }
@@ -128,7 +131,10 @@ func (b *Board) build() {
 	b.slots = make([]slot, len(b.rows))
 	for i, r := range b.rows {
 		s := &b.slots[i]
-		*s = slot{row: r, lead: b.lead(r.wait), plain: r.build != nil && r.serve == nil}
+		*s = slot{row: r, plain: r.build != nil && r.serve == nil}
+		if !r.immediate {
+			s.readLead, s.writeLead = b.lead(r.wait), b.lead(r.wait)+b.writeDelay
+		}
 		if r.build != nil {
 			plug := &port.Socket{Hub: &b.hub}
 			s.device = r.build(socket{plug, b, r.name})

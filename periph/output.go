@@ -6,6 +6,7 @@ import (
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/internal/platform"
+	"github.com/pulpemu/pulpemu/periph/internal/port"
 )
 
 const outputBuffer = 32 << 10
@@ -31,12 +32,26 @@ type output struct {
 	err     error
 }
 
-func (b *Board) serveStdout(s *slot) platform.Reply {
-	if b.access.Write {
-		b.hub.Advance(b.access.At)
-		b.emit(toStdout, byte(b.access.Value))
+// stdout is the device that prints the low byte of what a store of any size has in its register.
+type stdout struct{ board *Board }
+
+func stdoutRow(wait bus.Cycle) row {
+	return row{
+		name: "the stdout device", at: at(0x1A10F000, 0x1000), wait: wait, immediate: true,
+		build: func(s socket) port.Device { return &stdout{s.Board} },
+		narrow: func(b *Board, s *slot) platform.Reply {
+			b.access.Size = 4
+			return b.serve(s)
+		},
 	}
-	return platform.Reply{Wait: s.wait}
+}
+
+func (*stdout) Read(uint32) (uint32, error) { return 0, nil }
+func (*stdout) Steady(uint32) bus.Cycle     { return bus.Never }
+
+func (s *stdout) Write(_, word uint32) error {
+	s.board.emit(toStdout, byte(word))
+	return nil
 }
 
 // Print writes to the console as the stdout device does.

@@ -60,7 +60,7 @@ func rtlRows() []row {
 		{name: "SoC control", at: repeated(0x1A104000, 0x200, 0x200, 0x1000), wait: 1, build: func(s socket) port.Device {
 			return control.NewWithPads(0x1A000080, s.pads.SetPads)
 		}},
-		{name: "the stdout device", at: at(0x1A10F000, 0x1000), wait: 2, build: storage(0, 0), serve: (*Board).serveStdout},
+		stdoutRow(2),
 		{name: bootROM, at: at(0x1A000000, 0x40000), build: storage(0, 0)},
 		absent("the advanced timer", at(0x1A105000, 0x1000), 1, 0x200),
 		absent("the debug unit", at(0x1A110000, 0x10000), 1, 0),

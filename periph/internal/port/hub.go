@@ -71,6 +71,9 @@ func (s *Socket) Line(n platform.Line) Line {
 
 func (h *Hub) set(n uint8, at bus.Cycle) {
 	n %= 64
+	if h.deadlines[n] == at && at != 0 {
+		return
+	}
 	h.deadlines[n], h.changed = at, true
 	if h.coming &^= 1 << n; at < bus.Never {
 		h.coming |= 1 << n
@@ -81,7 +84,11 @@ func (h *Hub) set(n uint8, at bus.Cycle) {
 func (h *Hub) Lines() (mask, pending uint32) { return h.mask, h.pending }
 
 // SetLines is for the interrupt controller.
-func (h *Hub) SetLines(mask, pending uint32) { h.mask, h.pending, h.changed = mask, pending, true }
+func (h *Hub) SetLines(mask, pending uint32) {
+	if mask != h.mask || pending != h.pending {
+		h.mask, h.pending, h.changed = mask, pending, true
+	}
+}
 
 // ReferenceLines are those that FollowReference.
 func (h *Hub) ReferenceLines() uint32 { return h.onEdges }
@@ -119,6 +126,9 @@ func (h *Hub) first(which uint64) bus.Cycle {
 // Due is the first later cycle in which a device must run.
 func (h *Hub) Due() bus.Cycle { return h.due }
 
+// Others is the first cycle in which another alarm rings.
+func (a Alarm) Others() bus.Cycle { return a.hub.first(a.hub.coming & allAlarms &^ (1 << a.n)) }
+
 // Alone reports whether no other device has a deadline to meet.
 func (a Alarm) Alone() bool { return a.hub.coming&a.hub.watched()&^(1<<a.n) == 0 }
 
@@ -143,6 +153,16 @@ func (h *Hub) Settle() {
 	if h.changed {
 		h.settle()
 	}
+}
+
+// Unsettled reports whether Settle has anything to do.
+func (h *Hub) Unsettled() bool { return h.changed }
+
+// SettleSooner is Settle, and reports whether the core has to look at the lines sooner than it had to.
+func (h *Hub) SettleSooner() bool {
+	newest, due := h.newest, h.due
+	h.settle()
+	return h.newest != newest || h.due < due || h.Failure != nil
 }
 
 // settle notes what the core sees and finds the next deadline.
@@ -182,9 +202,13 @@ func (h *Hub) show(anew uint32) {
 	}
 	h.newest++
 	s := h.past(0)
-	s.from, s.Since, s.Active, s.Line = h.Now, last.Since, active, platform.Line(bits.Len32(active)-1)%32
-	if s.LineSince = h.activeSince[s.Line%32]; last.Active == 0 {
-		s.Since = h.Now
+	switch line := platform.Line(bits.Len32(active)-1) % 32; {
+	case active == 0:
+		*s = Shown{from: h.Now}
+	case last.Active == 0:
+		s.from, s.Active, s.Since, s.Line, s.LineSince = h.Now, active, h.Now, line, h.Now
+	default:
+		s.from, s.Active, s.Since, s.Line, s.LineSince = h.Now, active, last.Since, line, h.activeSince[line]
 	}
 }
 

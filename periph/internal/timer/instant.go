@@ -7,7 +7,9 @@ import (
 
 // NewInstant makes GVSoC's timer. Its match is an instant, and it loses no count in wrapping or stopping.
 func NewInstant(ports Ports) *Timer {
-	return newTimer(ports, instant{}, On|Interrupt|Wrap|OneShot|Prescale|prescalerBits|Wide)
+	t := newTimer(ports, instant{}, On|Interrupt|Wrap|OneShot|Prescale|prescalerBits|Wide)
+	t.entwined = true
+	return t
 }
 
 type instant struct{}

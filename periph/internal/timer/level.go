@@ -46,10 +46,29 @@ func (level) restart(*Timer, int) bool { return false }
 
 func (level) fires(t *Timer, i int) bus.Cycle {
 	c := &t.half[i]
-	if count, compare, _ := t.values(i); count == compare {
+	count, compare, top := t.values(i)
+	if count == compare {
 		return c.at + 1
 	}
-	return port.Later(max(t.nextMatch(i), c.at+1), 1)
+	c.match = c.pulseOfIncrement(c.source, increments(count, compare, top))
+	at := t.cycleOfPulse(c.source, c.match)
+	if c.config&(On|Wrap|OneShot) == On|Wrap && !t.wide() && compare != 0 && at > c.at {
+		c.lap = c.pulsesPerLap(compare, top)
+	}
+	return port.Later(max(at, c.at+1), 1)
+}
+
+// tick is a short way of runHalf, for the cycle after the match of a counter that has a lap.
+func (t *Timer) tick(i int) {
+	c := &t.half[i]
+	c.at, c.seen, c.count, c.phase, c.plainUntil = t.Clock.Now, c.match, 0, 0, 0
+	if !c.source.reference { // this cycle has a pulse too
+		c.seen, c.phase = c.match+1, min(c.source.divisor-1, 1)
+	}
+	c.match += c.lap
+	c.fires = port.Later(t.cycleOfPulse(c.source, c.match), 1)
+	t.Lines[i].Raise()
+	t.Lines[i].Expect(c.fires)
 }
 
 func (level) count(t *Timer, i int) (matched bool) {
@@ -107,16 +126,20 @@ func (t *Timer) countOneCycle(c *counter, s source, count uint64, match bool) ui
 	return count
 }
 
+// pulsesPerLap run from one match to the next.
+func (c *counter) pulsesPerLap(compare, top uint64) uint64 {
+	switch {
+	case c.config&Wrap == 0:
+		return port.MulAdd(increments(0, 0, top), c.source.divisor, 0)
+	case !c.source.reference && c.source.divisor == 1:
+		return port.MulAdd(compare, 1, 1) // wrapping takes the place of an increment
+	}
+	return port.MulAdd(compare, c.source.divisor, 0)
+}
+
 // skipLaps takes a counter from one match to the last that has come.
 func (t *Timer) skipLaps(c *counter, s source, compare, top uint64) {
-	n := increments(0, 0, top)
-	if c.config&Wrap != 0 {
-		n = compare
-		if !s.reference && s.divisor == 1 {
-			n++ // wrapping takes the place of an increment
-		}
-	}
-	lap := port.MulAdd(n, s.divisor, 0)
+	lap := c.pulsesPerLap(compare, top)
 	if laps := (t.pulsesBy(s, t.Clock.Now) - c.seen) / lap; laps > 0 {
 		c.seen += laps * lap
 		c.at = max(t.cycleOfPulse(s, c.seen), c.at)

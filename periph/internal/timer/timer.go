@@ -47,6 +47,8 @@ type Timer struct {
 	Ports
 	kind     kind
 	readable uint32 // of CFG
+	// entwined says that a write to one half restarts the other too.
+	entwined bool
 	half     [2]counter
 }
 
@@ -76,6 +78,8 @@ type counter struct {
 	next countStep
 	// fires is the first later cycle in which the counter may set its line.
 	fires bus.Cycle
+	// A tick wraps at pulse match, and again every lap pulses. Other counters have a lap of 0.
+	match, lap uint64
 	// Before cycle plainUntil, the count is base + slope * cycle.
 	plainUntil  bus.Cycle
 	base, slope uint64
@@ -131,7 +135,9 @@ func (t *Timer) nextMatch(i int) bus.Cycle {
 
 func (t *Timer) Run() {
 	for i := range t.half {
-		if t.half[i].fires <= t.Clock.Now {
+		if c := &t.half[i]; c.fires == t.Clock.Now && c.lap != 0 {
+			t.tick(i)
+		} else if c.fires <= t.Clock.Now {
 			t.runHalf(i)
 		}
 	}
@@ -162,7 +168,7 @@ func (t *Timer) runHalf(i int) {
 
 func (t *Timer) schedule(i int) {
 	c := &t.half[i]
-	switch {
+	switch c.lap = 0; {
 	case c.next != countOn:
 		c.fires = c.at + 1
 	case c.config&Interrupt == 0 || i == 1 && t.wide():
@@ -241,8 +247,14 @@ func (t *Timer) Steady(offset uint32) bus.Cycle {
 }
 
 func (t *Timer) Write(offset, word uint32) error {
-	t.CatchUp()
 	i := int(offset / 4 % 2)
+	first, last := i, i
+	if t.entwined || t.wide() || offset == Config {
+		first, last = 0, 1
+	}
+	for i := first; i <= last; i++ {
+		t.runHalf(i)
+	}
 	switch c := &t.half[i]; offset &^ 4 {
 	case Config:
 		if t.kind.configure(t, i, word); c.phase >= c.source.divisor {
@@ -260,7 +272,7 @@ func (t *Timer) Write(offset, word uint32) error {
 	default:
 		return nil
 	}
-	for i := range t.half {
+	for i := first; i <= last; i++ {
 		c := &t.half[i]
 		if t.kind.restart(t, i) && c.config&Interrupt != 0 {
 			t.Lines[i].Raise()

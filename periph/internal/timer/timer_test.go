@@ -72,6 +72,9 @@ func TestClosedFormAgreesWithStepping(t *testing.T) {
 		want.cycle, want.config = b.Now, config
 
 		for range 60 {
+			b.CatchUpLines(uint32(seed % 2))
+			_, pending := b.Lines()
+			b.SetLines(uint32(seed%2), pending) // an enabled line is raised on time, and a masked one late
 			b.Pass(bus.Cycle(2 + random.IntN([]int{4, 50, 2000}[random.IntN(3)])))
 			want.runTo(b.Now)
 			if random.IntN(3) > 0 {

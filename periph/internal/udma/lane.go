@@ -22,6 +22,11 @@ type lane struct {
 	turn     uint8
 	// takeAt and grantAt are the first cycles for the next element, and for the next grant.
 	takeAt, grantAt bus.Cycle
+	// The arbiter has seen the cycles before unseenAt.
+	unseenAt bus.Cycle
+
+	// due is the cycle of the next element, as far as it is known.
+	due bus.Cycle
 
 	asks         [8]ask
 	head, length uint8
@@ -73,17 +78,39 @@ func (u *Core) Ask(d Direction, at bus.Cycle) platform.Ask {
 	if l.asksAt() > at {
 		return platform.Ask{}
 	}
-	l.grantAt = at
+	l.grantAt, l.unseenAt = at, at+1
 	u.schedule()
 	return platform.Ask{Asking: true, Addr: l.asks[l.head].addr}
 }
+
+// Contending reports whether a port may come to ask for a Grant with no further access.
+func (u *Core) Contending() bool { return u.contending }
 
 // NextAsk is no later than the first cycle in which a port asks for a Grant.
 func (u *Core) NextAsk() bus.Cycle {
 	if !u.contending {
 		return bus.Never
 	}
-	return min(u.lanes[Reads].asksAt(), u.lanes[Writes].asksAt(), u.Hub.Due())
+	return u.nextAsk()
+}
+
+// nextAsk knows what the channels will do. What their devices will, it knows only by their alarms.
+func (u *Core) nextAsk() bus.Cycle {
+	at := bus.Never
+	for d := range platform.NumPorts {
+		l := &u.lanes[d]
+		at = min(at, l.asksAt(), l.due)
+		for i := range l.count {
+			switch c := &l.channels[i]; {
+			case c.running && d == Writes,
+				u.listeners[c.slot.number] != nil && (c.running || c.Len() > 0): // its commands may start any channel
+				at = min(at, u.Alarm.Others())
+			case c.running:
+				at = min(at, u.Alarm.Others()+refillDelay)
+			}
+		}
+	}
+	return at
 }
 
 // Grant carries out the access that a port asks for. The clock may be a few cycles past it.
@@ -120,8 +147,8 @@ func (u *Core) patience() bus.Cycle {
 }
 
 func (u *Core) grantOverdue(d Direction) {
-	if at := u.lanes[d].asksAt(); at+u.patience() <= u.Hub.Now {
-		u.grant(d, at)
+	if l := &u.lanes[d]; l.asksAt()+u.patience() <= u.Hub.Now {
+		u.grant(d, max(l.asksAt(), l.unseenAt))
 	}
 }
 
@@ -142,8 +169,8 @@ func (u *Core) schedule() {
 	due := bus.Never
 	for d := range u.lanes {
 		l := &u.lanes[d]
-		_, at := l.next()
-		due = min(due, at, l.asksAt()+u.patience())
+		_, l.due = l.next()
+		due = min(due, l.due, l.asksAt()+u.patience())
 	}
 	u.contending = *u.Contested && (u.lanes[Reads].busy() || u.lanes[Writes].busy())
 	u.Alarm.Set(due)
