@@ -25,9 +25,9 @@ func TestExperiment(t *testing.T) {
 			g := boot(t, image, soc.RTL, "pcer_policy="+policy)
 			require.Zero(t, g.finish())
 			assert.Greater(t, g.word("xTickCount"), uint32(30), "ticks must arrive within lines")
-			assert.Equal(t, 6, strings.Count(g.output.String(), "\n"))
+			assert.Equal(t, 9, strings.Count(g.output.String(), "\n"))
 			for _, name := range []string{"half", "stateful", "a_name_too_long_for_a_task"} {
-				assert.Regexp(t, `(?m)^`+name+` time : 0\n`+name+totalsPattern, g.output.String())
+				assert.Regexp(t, `(?m)^`+name+` time : 0\n`+name+` start : \d+\n`+name+totalsPattern, g.output.String())
 			}
 		}
 	})
@@ -41,7 +41,7 @@ func TestExperiment(t *testing.T) {
 	t.Run("turnaround includes time spent blocked", func(t *testing.T) {
 		g := boot(t, image, soc.RTL, "experiment_use_case=31")
 		require.Zero(t, g.finish())
-		assert.Regexp(t, `^sleeper time : 10\nsleeper`+totalsPattern+`$`, g.output.String())
+		assert.Regexp(t, `^sleeper time : 10\nsleeper start : 0\nsleeper`+totalsPattern+`$`, g.output.String())
 	})
 	t.Run("a wrong result fails the run", func(t *testing.T) {
 		g := boot(t, image, soc.RTL, "experiment_use_case=2")
@@ -67,5 +67,5 @@ func TestExperimentWithoutTheModule(t *testing.T) {
 	t.Parallel()
 	g := boot(t, build(t, "harness.c", harnessFlags()...), soc.RTL, "experiment_use_case=31")
 	require.Zero(t, g.finish())
-	assert.Equal(t, "sleeper time : 10\n", g.output.String())
+	assert.Equal(t, "sleeper time : 10\nsleeper start : 0\n", g.output.String())
 }

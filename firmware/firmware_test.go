@@ -5,16 +5,20 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pulpemu/pulpemu/csr"
 	"github.com/pulpemu/pulpemu/firmware"
 	"github.com/pulpemu/pulpemu/internal/develop/guestbuild"
 	"github.com/pulpemu/pulpemu/internal/develop/testenv"
 	"github.com/pulpemu/pulpemu/loader"
+	"github.com/pulpemu/pulpemu/soc"
 )
 
 func TestDemoImageIsCurrent(t *testing.T) {
@@ -43,11 +47,50 @@ func TestDemoImage(t *testing.T) {
 	for _, model := range models() {
 		g := boot(t, image, model)
 		require.Zero(t, g.finish(), "%s", &g.output)
-		assert.Regexp(t, `^.* stand-ins .*\n(\w+ time : \d+\n\w+`+totalsPattern+`){7}$`, g.output.String())
+		assert.Regexp(t, `^.* stand-ins .*\n(\w+ time : \d+\n\w+ start : \d+\n\w+`+totalsPattern+`){7}$`, g.output.String())
 		assert.Empty(t, g.notes, "a newcomer's first run must draw no warning")
 
 		// The tick is 327 periods of 32768 Hz, and a slice half a million cycles, in both models.
 		ticks := float64(g.word("xTickCount"))
 		assert.InEpsilon(t, ticks*500_000, float64(g.Stats().Cycles), 0.03, "%v", model)
 	}
+}
+
+func TestOnlyTheWorkloadsAreUncompressed(t *testing.T) {
+	t.Parallel()
+	g := runDemo(t, "experiment_use_case=4")
+	// None of these calls the float routines, so what is compressed is the kernel's part.
+	for _, row := range regexp.MustCompile(`BRANCH (\d+) .* RVC (\d+)`).FindAllStringSubmatch(g.output.String(), -1) {
+		assert.Less(t, number(t, row[2]), number(t, row[1])/10, row[0])
+	}
+	assert.Positive(t, g.Stats().Events[csr.Compressed])
+}
+
+func TestAStartIsTheWaitForTheFirstInstruction(t *testing.T) {
+	t.Parallel()
+	g := runDemo(t, "experiment_use_case=3", "pcer_policy=PCER_RUN_TO_COMPLETION")
+	rows := regexp.MustCompile(`time : (\d+)\n\w+ start : (\d+)`).FindAllStringSubmatch(g.output.String(), -1)
+	require.Len(t, rows, 4)
+	finish := 0
+	for _, row := range rows {
+		assert.InDelta(t, finish, number(t, row[2]), 2, "each starts when the one before has printed")
+		finish = number(t, row[2]) + number(t, row[1])
+	}
+	assert.InDelta(t, g.word("xTickCount"), finish, 3)
+}
+
+func runDemo(t *testing.T, settings ...string) *guest {
+	t.Helper()
+	image, err := loader.Parse(firmware.Demo())
+	require.NoError(t, err)
+	g := boot(t, image, soc.RTL, settings...)
+	require.Zero(t, g.finish())
+	return g
+}
+
+func number(t *testing.T, digits string) int {
+	t.Helper()
+	n, err := strconv.Atoi(digits)
+	require.NoError(t, err)
+	return n
 }

@@ -15,6 +15,7 @@ volatile uint32_t experiment_use_case = 1, experiment_n = 1;
 
 static enum experiment_status status = EXPERIMENT_NOT_STARTED;
 static volatile uint32_t unfinished;
+static TickType_t created_at; /* a kernel's count need not begin at 0 */
 
 /* Rounded up, so that a small N leaves no benchmark out. */
 static uint64_t count_calls(const struct experiment_benchmark *benchmark)
@@ -32,6 +33,14 @@ static bool call_benchmark(const struct experiment_benchmark *benchmark)
 	return true;
 }
 
+static void print_ticks(const char *name, const char *label, TickType_t ticks)
+{
+	pcer_print_text(name);
+	pcer_print_text(label);
+	pcer_print_number(ticks);
+	pcer_print_text("\n");
+}
+
 static void benchmark_task(void *argument)
 {
 	TickType_t start = xTaskGetTickCount();
@@ -41,12 +50,11 @@ static void benchmark_task(void *argument)
 
 	/* Keeps the lines whole, and unlike a critical section loses no tick to a slow UART. */
 	vTaskSuspendAll();
-	pcer_print_text(benchmark->name);
 	if (passed) {
-		pcer_print_text(" time : ");
-		pcer_print_number(turnaround);
-		pcer_print_text("\n");
+		print_ticks(benchmark->name, " time : ", turnaround);
+		print_ticks(benchmark->name, " start : ", start - created_at);
 	} else {
+		pcer_print_text(benchmark->name);
 		pcer_print_text(" gave a wrong result\n");
 		status = EXPERIMENT_WRONG_RESULT;
 	}
@@ -86,6 +94,7 @@ bool experiment_create_tasks(const struct experiment_benchmark *table, size_t co
 	if (created == 0)
 		return refuse("no benchmark is in use case ", use_case);
 	unfinished = created;
+	created_at = xTaskGetTickCount();
 	status = EXPERIMENT_PASSED;
 	return true;
 }

@@ -1,7 +1,8 @@
 /*
  * The PCER experiment. Each benchmark of the chosen use case becomes a task of
- * one priority that calls it N * factor times, prints its turnaround in ticks
- * and its counters, and deletes itself. The idle task then ends the run.
+ * one priority that calls it N * factor times, prints its turnaround in ticks,
+ * the tick at which that began and its counters, and deletes itself. The idle
+ * task then ends the run.
  */
 #ifndef EXPERIMENT_H
 #define EXPERIMENT_H

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -21,6 +22,8 @@ type Program struct {
 	Sources []string
 	// Flags follow the defaults (RV32IMC, -Os, -g), and so override them.
 	Flags []string
+	// WorkloadFlags follow those for the workloads alone.
+	WorkloadFlags []string
 }
 
 // Demo is the program that firmware/demo.elf holds.
@@ -28,6 +31,8 @@ func Demo() Program {
 	return Program{
 		Sources: []string{"demo/main.c", "experiment/experiment.c"},
 		Flags:   []string{"-Iexperiment", "-DconfigUSE_PCER_SCHEDULING_POLICY=1"},
+		// As published: only the kernel and the libraries hold compressed instructions.
+		WorkloadFlags: []string{"-march=rv32im"},
 	}
 }
 
@@ -49,23 +54,42 @@ func Build(firmwareDir string, program Program, output string) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", Compiler, err)
 	}
-	args := []string{
+	defaults := []string{
 		"-march=rv32imc", "-misa-spec=2.2", "-mabi=ilp32", "-Os", "-g", "-Wall", "-Wextra", "-Werror",
-		"-ffreestanding", "-ffunction-sections", "-fdata-sections",
+		"-ffreestanding", "-ffunction-sections", "-fdata-sections", "-nostdlib",
 		"-fdebug-prefix-map=" + dir + "=firmware", "-fdebug-prefix-map=" + strings.TrimSpace(string(headers)) + "=/gcc",
-		"-nostdlib", "-Wl,-n,--gc-sections", "-T", "board/link.ld", "-o", output,
+		"-Iboard", "-Ikernel", "-Ipcer", "-Isupport", "-Iworkloads",
 	}
-	for _, library := range []string{"board", "kernel", "pcer", "support", "workloads"} {
-		sources, err := fs.Glob(os.DirFS(dir), library+"/*.[cS]")
-		if err != nil {
+	workloads := sources(dir, "workloads")
+	if len(program.WorkloadFlags) > 0 {
+		object := output + ".workloads.o"
+		defer os.Remove(object)
+		if err := compile(dir, defaults, workloads, program.Flags, program.WorkloadFlags, []string{"-r", "-o", object}); err != nil {
 			return err
 		}
-		args = append(append(args, "-I"+library), sources...)
+		workloads = []string{object}
 	}
-	compile := exec.Command(Compiler, append(append(args, program.Sources...), program.Flags...)...)
-	compile.Dir = dir
-	if messages, err := compile.CombinedOutput(); err != nil {
-		return fmt.Errorf("%s: %w\n%s", Compiler, err, messages)
+	link := []string{"-Wl,-n,--gc-sections", "-T", "board/link.ld", "-o", output}
+	libraries := sources(dir, "board", "kernel", "pcer", "support")
+	if err := compile(dir, defaults, link, libraries, workloads, program.Sources, program.Flags); err != nil {
+		return err
 	}
 	return os.Chmod(output, 0o644) // the host cannot run it
+}
+
+func sources(dir string, libraries ...string) (paths []string) {
+	for _, library := range libraries {
+		found, _ := fs.Glob(os.DirFS(dir), library+"/*.[cS]") // only a bad pattern is an error
+		paths = append(paths, found...)
+	}
+	return paths
+}
+
+func compile(dir string, args ...[]string) error {
+	command := exec.Command(Compiler, slices.Concat(args...)...)
+	command.Dir = dir
+	if messages, err := command.CombinedOutput(); err != nil {
+		return fmt.Errorf("%s: %w\n%s", Compiler, err, messages)
+	}
+	return nil
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/pulpemu/pulpemu/csr"
 	"github.com/pulpemu/pulpemu/firmware"
 	"github.com/pulpemu/pulpemu/internal/develop/testenv"
-	"github.com/pulpemu/pulpemu/internal/results/turnaround"
+	"github.com/pulpemu/pulpemu/internal/results/read"
 	"github.com/pulpemu/pulpemu/internal/watch/freertos"
 	"github.com/pulpemu/pulpemu/loader"
 	"github.com/pulpemu/pulpemu/soc"
@@ -242,7 +242,7 @@ func TestTheDemoAgreesWithItsOwnCounters(t *testing.T) {
 	img, err = img.With("experiment_use_case", "4")
 	require.NoError(t, err)
 	m := bootImage(t, img, soc.Config{})
-	a, log := Attach(m), turnaround.NewLog("output", nil)
+	a, log := Attach(m), read.NewLog("output", nil)
 
 	printing, ok := img.Symbol("pcer_print_task")
 	require.True(t, ok)
