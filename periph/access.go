@@ -30,7 +30,7 @@ func (b *Board) Word(addr bus.Addr, write bool, value uint32, at bus.Cycle, pc b
 		b.hub.Advance(at + s.readLead)
 		read, err = s.device.Read(s.at.offset(addr))
 	}
-	if outcome = platform.Quiet; b.hub.Unsettled() && b.hub.SettleSooner() || b.udma.Contending() || b.output.err != nil {
+	if outcome = platform.Quiet; b.hub.Settle() || b.udma.Contending() || b.output.err != nil {
 		outcome = platform.Voided
 	}
 	if err != nil {

@@ -62,14 +62,16 @@ func (k *Ideal) edge(n uint64) bus.Cycle {
 	return port.Later(k.cycle, bus.Cycle(port.MulAdd(seconds, hz, rest)))
 }
 
-// The reference starts low, so the odd edges rise.
+// RisingEdge implements port.Rates. The reference starts low, so the odd edges rise.
 func (k *Ideal) RisingEdge(n uint64) bus.Cycle { return k.edge(2*n - 1) }
 
+// RisingEdges implements port.Rates.
 func (k *Ideal) RisingEdges(c bus.Cycle) uint64 {
 	edges, _ := k.edgesBy(c)
 	return (edges + 1) / 2
 }
 
+// EdgeAfter implements port.Rates.
 func (k *Ideal) EdgeAfter(c bus.Cycle) bus.Cycle {
 	edges, _ := k.edgesBy(c)
 	return k.edge(edges + 1)
@@ -83,19 +85,23 @@ func rescale(n, fromHz, toHz uint64) uint64 {
 	return n
 }
 
+// TickAt implements port.Rates.
 func (k *Ideal) TickAt(c bus.Cycle) port.Tick {
 	return min(k.tick+port.Tick(rescale(k.since(c), k.hz[core], k.hz[peripheral])), port.NeverTick)
 }
 
+// CycleOf implements port.Rates.
 func (k *Ideal) CycleOf(t port.Tick) bus.Cycle {
 	return port.Later(k.cycle, bus.Cycle(rescale(uint64(t-min(t, k.tick)), k.hz[peripheral], k.hz[core])))
 }
 
+// TimeAt implements port.Rates.
 func (k *Ideal) TimeAt(c bus.Cycle) time.Duration {
 	elapsed, _ := mulAddDiv(k.since(c), uint64(time.Second), 0, k.hz[core])
 	return nanoseconds(k.time + elapsed)
 }
 
+// CycleAt implements port.Rates.
 func (k *Ideal) CycleAt(t time.Duration) bus.Cycle {
 	if uint64(t) <= k.time {
 		return 0
@@ -117,6 +123,7 @@ func (k *Ideal) Read(offset uint32) (uint32, error) {
 	return k.registers[fll][register], nil
 }
 
+// Steady implements port.Device.
 func (*Ideal) Steady(uint32) bus.Cycle { return bus.Never }
 
 func (k *Ideal) Write(offset, word uint32) error {

@@ -31,6 +31,7 @@ func NewLooped(hub *port.Hub, halt port.Alarm, retime Retime) *Looped {
 	return k
 }
 
+// Run implements port.Runner.
 func (k *Looped) Run() { k.hub.Fail(ErrClockStopped) }
 
 // Await begins an access. It gives the cycle of the answer, which comes with the next rising edge.
@@ -40,16 +41,19 @@ func (k *Looped) Await() bus.Cycle {
 	return k.answerAt
 }
 
+// RisingEdge implements port.Rates.
 func (k *Looped) RisingEdge(n uint64) bus.Cycle {
 	_, start := k.courses[core].at(n)
 	return bus.Cycle(start)
 }
 
+// RisingEdges implements port.Rates.
 func (k *Looped) RisingEdges(c bus.Cycle) uint64 {
 	_, edge, _ := k.courses[core].find(uint64(c))
 	return edge
 }
 
+// EdgeAfter implements port.Rates.
 func (k *Looped) EdgeAfter(c bus.Cycle) bus.Cycle {
 	p, edge, into := k.courses[core].find(uint64(c))
 	if falling := p.cyclesBefore(referencePeriod / 2); into < falling {
@@ -58,10 +62,12 @@ func (k *Looped) EdgeAfter(c bus.Cycle) bus.Cycle {
 	return k.RisingEdge(edge + 1)
 }
 
+// TickAt implements port.Rates.
 func (k *Looped) TickAt(c bus.Cycle) port.Tick {
 	return port.Tick(k.courses[peripheral].firstCycleFrom(k.courses[core].startOf(uint64(c))))
 }
 
+// CycleOf implements port.Rates.
 func (k *Looped) CycleOf(t port.Tick) bus.Cycle {
 	if bus.Cycle(t) >= k.courses[peripheral].haltsAt() {
 		return bus.Never
@@ -70,12 +76,14 @@ func (k *Looped) CycleOf(t port.Tick) bus.Cycle {
 	return bus.Cycle(k.courses[core].firstCycleFrom(edge, picoseconds+1))
 }
 
+// TimeAt implements port.Rates.
 func (k *Looped) TimeAt(c bus.Cycle) time.Duration {
 	edge, picoseconds := k.courses[core].startOf(uint64(c))
 	n, _ := mulAddDiv(edge, referencePeriod, picoseconds, 1000)
 	return nanoseconds(n)
 }
 
+// CycleAt implements port.Rates.
 func (k *Looped) CycleAt(t time.Duration) bus.Cycle {
 	return bus.Cycle(k.courses[core].firstCycleFrom(mulAddDiv(uint64(t), 1000, 0, referencePeriod)))
 }
@@ -89,6 +97,7 @@ func (k *Looped) Read(offset uint32) (uint32, error) {
 	return p.fll.registers[offset/4%4], nil
 }
 
+// Steady implements port.Device.
 func (*Looped) Steady(uint32) bus.Cycle { return 0 }
 
 func (k *Looped) Write(offset, word uint32) error {

@@ -34,13 +34,16 @@ type Controller struct {
 	acknowledged uint32
 }
 
+// Run implements port.Runner.
 func (c *Controller) Run() {
 	c.Reference.Raise()
 	c.Retime()
 }
 
+// CatchUp implements port.Clocked.
 func (c *Controller) CatchUp() { c.Hub.CatchUpLines(^uint32(0)) }
 
+// Retime implements port.Clocked.
 func (c *Controller) Retime() {
 	c.Reference.FollowReference(true)
 	c.Reference.Expect(c.Hub.NextEdge())
@@ -79,6 +82,7 @@ func (c *Controller) Read(offset uint32) (uint32, error) {
 	return 0, port.ErrNoRegister
 }
 
+// Steady implements port.Device.
 func (c *Controller) Steady(offset uint32) bus.Cycle {
 	if offset == FIFO {
 		return 0

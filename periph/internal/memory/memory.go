@@ -39,5 +39,8 @@ func (m *Memory) Write(offset, word uint32) error {
 	return nil
 }
 
+// Steady implements port.Device.
 func (*Memory) Steady(uint32) bus.Cycle { return bus.Never }
-func (m *Memory) Share()                { m.shared = true }
+
+// Share implements port.Sharer.
+func (m *Memory) Share() { m.shared = true }

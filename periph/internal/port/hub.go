@@ -148,32 +148,21 @@ func (h *Hub) meetDeadlines(to bus.Cycle) {
 	}
 }
 
-// Settle follows whatever was done to a device from outside.
-func (h *Hub) Settle() {
-	if h.changed {
-		h.settle()
-	}
-}
-
-// Unsettled reports whether Settle has anything to do.
-func (h *Hub) Unsettled() bool { return h.changed }
-
-// SettleSooner is Settle, and reports whether the core has to look at the lines sooner than it had to.
-func (h *Hub) SettleSooner() bool {
-	newest, due := h.newest, h.due
-	h.settle()
-	return h.newest != newest || h.due < due || h.Failure != nil
-}
+// Settle follows whatever was done to a device from outside. It reports whether
+// the core has to look at the lines sooner than it had to.
+func (h *Hub) Settle() (sooner bool) { return h.changed && h.settle() }
 
 // settle notes what the core sees and finds the next deadline.
-func (h *Hub) settle() {
-	if h.past(0).Active != h.mask&h.pending {
+func (h *Hub) settle() (sooner bool) {
+	if sooner = h.past(0).Active != h.mask&h.pending; sooner {
 		h.show(0)
 	}
+	was := h.due
 	h.due, h.changed = max(h.first(h.coming&h.watched()), h.Now+1), false
 	if h.Failure != nil {
 		h.due = bus.Never
 	}
+	return sooner || h.due < was || h.Failure != nil
 }
 
 // Fail ends the run.

@@ -133,6 +133,7 @@ func (t *Timer) nextMatch(i int) bus.Cycle {
 	return t.cycleOfPulse(c.source, c.pulseOfIncrement(c.source, increments(t.values(i))))
 }
 
+// Run implements port.Runner.
 func (t *Timer) Run() {
 	for i := range t.half {
 		if c := &t.half[i]; c.fires == t.Clock.Now && c.lap != 0 {
@@ -143,11 +144,13 @@ func (t *Timer) Run() {
 	}
 }
 
+// CatchUp implements port.Clocked.
 func (t *Timer) CatchUp() {
 	t.runHalf(0)
 	t.runHalf(1)
 }
 
+// Retime implements port.Clocked.
 func (t *Timer) Retime() {
 	t.schedule(0)
 	t.schedule(1)

@@ -79,6 +79,7 @@ func (u *Bytes) Retime() {
 	u.Alarm.Set(u.cycleOf(min(u.sendAt, u.receiveAt)))
 }
 
+// Run implements port.Runner.
 func (u *Bytes) Run() {
 	if u.cycleOf(u.sendAt) <= u.Clock.Now {
 		u.finishFrame()
@@ -170,6 +171,7 @@ func (u *Bytes) look() bool {
 	return false
 }
 
+// Steady implements port.Device.
 func (u *Bytes) Steady(offset uint32) bus.Cycle {
 	switch offset {
 	case Data:
@@ -207,6 +209,7 @@ func (u *Bytes) Write(offset, word uint32) (err error) {
 	return err
 }
 
+// Drain implements port.Drainer.
 func (u *Bytes) Drain() {
 	for u.out.Hurry() || u.sendAt != port.NeverTick {
 		if u.sendAt != port.NeverTick {
@@ -215,4 +218,5 @@ func (u *Bytes) Drain() {
 	}
 }
 
+// Explain implements port.Explainer.
 func (u *Bytes) Explain() []string { return u.explain(u.ready(), u.in.Running(), u.out.Len() > 0) }

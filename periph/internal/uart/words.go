@@ -65,14 +65,18 @@ func (c *wordChannel) configure(word uint32) {
 	}
 }
 
-// finish ends a transfer that has nothing left, and reports whether it did.
-func (c *wordChannel) finish(end port.Event) bool {
-	if !c.running || c.current.Left > 0 {
-		return false
+// finish ends a transfer that has nothing left.
+func (c *wordChannel) finish(end port.Event) {
+	if c.running && c.current.Left == 0 {
+		c.current, c.running, c.queued = c.next, c.queued, false
+		end.Raise()
 	}
-	c.current, c.running, c.queued = c.next, c.queued, false
-	end.Raise()
-	return true
+}
+
+// finishAll also ends an empty one that is queued behind it.
+func (c *wordChannel) finishAll(end port.Event) {
+	c.finish(end)
+	c.finish(end)
 }
 
 func (u *Words) move(c *wordChannel, d udma.Direction, value byte) byte {
@@ -104,6 +108,7 @@ func (u *Words) Read(offset uint32) (uint32, error) {
 	return 0, port.ErrNoRegister
 }
 
+// Steady implements port.Device.
 func (*Words) Steady(uint32) bus.Cycle { return bus.Never }
 
 func (u *Words) Write(offset, word uint32) error {
@@ -138,10 +143,12 @@ func (u *Words) Write(offset, word uint32) error {
 func (u *Words) bit() port.Tick         { return u.format.divider() + 2 }
 func (u *Words) transmitsAt() port.Tick { return min(u.fetchAt, u.sendAt) }
 
+// Retime implements port.Clocked.
 func (u *Words) Retime() {
 	u.Alarm.Set(max(u.cycleOf(min(u.transmitsAt(), u.receiveAt)), u.Clock.Now+1))
 }
 
+// Run implements port.Runner.
 func (u *Words) Run() {
 	if now := u.receiveAt; u.transmitsAt() <= now {
 		u.transmit()
@@ -156,8 +163,7 @@ func (u *Words) Run() {
 
 // listen starts or cancels a frame after anything that bears on readiness.
 func (u *Words) listen(now port.Tick) {
-	for u.in.finish(u.Received) {
-	}
+	u.in.finishAll(u.Received)
 	if u.answer == EndOfInput || !u.in.running {
 		u.receiveAt = port.NeverTick
 	} else if u.receiveAt == port.NeverTick {
@@ -208,7 +214,8 @@ func (u *Words) transmit() {
 
 func (u *Words) fetch() {
 	c := &u.out
-	for u.length == 0 && c.finish(u.Sent) {
+	if u.length == 0 {
+		c.finishAll(u.Sent)
 	}
 	for ; c.running && c.current.Left > 0 && u.words < wordsAhead; u.words++ {
 		for n := min(c.current.Left, 4); n > 0; n-- {
@@ -218,6 +225,7 @@ func (u *Words) fetch() {
 	}
 }
 
+// Drain implements port.Drainer.
 func (u *Words) Drain() {
 	for u.transmitsAt() < port.NeverTick && !u.DMA.Failed() {
 		u.transmit()
@@ -225,4 +233,8 @@ func (u *Words) Drain() {
 	u.Retime()
 }
 
+// Explain implements port.Explainer.
 func (u *Words) Explain() []string { return u.explain(u.in.running, u.in.running, u.length > 0) }
+
+// Transfers reports whether a channel is running.
+func (u *Words) Transfers() (reads, writes bool) { return u.out.running, u.in.running }

@@ -152,6 +152,7 @@ func (u *Core) grantOverdue(d Direction) {
 	}
 }
 
+// Run implements port.Runner.
 func (u *Core) Run() {
 	for d := range platform.NumPorts {
 		l := &u.lanes[d]
