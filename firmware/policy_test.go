@@ -38,8 +38,11 @@ func TestPoliciesFollowTheirRules(t *testing.T) {
 	for p := range policyCount {
 		for i, th := range themes() {
 			t.Run(p.String()+"/"+th.name, func(t *testing.T) {
-				s, predicted := th.compose(p, uint64(i))
+				s, predicted := th.compose(defaultRules(p), uint64(i))
 				require.Equal(t, predicted, s.perform(t, image, models()[(i+int(p))%2]))
+
+				s, predicted = th.compose(fairRules(p), uint64(i))
+				require.Equal(t, predicted, s.perform(t, image, models()[(i+int(p))%2]), "with fair placement")
 			})
 		}
 	}
@@ -52,7 +55,7 @@ func TestSwitchedOffItLeavesTheStockOrder(t *testing.T) {
 		assert.NotContains(t, symbol.Name, "pcer")
 	}
 	for _, th := range themes() {
-		s, predicted := th.compose(roundRobin, 0)
+		s, predicted := th.compose(defaultRules(roundRobin), 0)
 		assert.Equal(t, outcome{Order: predicted.Order}, s.perform(t, image, soc.RTL), th.name)
 	}
 }
@@ -78,5 +81,33 @@ func TestWorkedExample(t *testing.T) {
 	} {
 		s := script{rules: defaultRules(p), priorities: []int{1, 1, 1}, steps: steps}
 		assert.Equal(t, order, s.perform(t, image, soc.RTL).Order, "%v", p)
+	}
+}
+
+func fairRules(p policy) rules {
+	r := defaultRules(p)
+	r.fairPlacement = true
+	return r
+}
+
+// These orders too were worked out from the rules.
+func TestFairPlacementBoundsCatchingUp(t *testing.T) {
+	t.Parallel()
+	image := buildScript(t, moduleOn)
+	slices10 := func(n int) []step { return slices.Repeat([]step{{Action: tick, Counts: events[uint32]{RVC: 10}}}, n) }
+	one := func(a action, target uint32) []step { return []step{{Action: a, Target: target, Amount: 1}} }
+	for name, c := range map[string]struct {
+		steps       []step
+		plain, fair string
+	}{
+		"a new task":             {slices.Concat(slices10(6), one(create, 2), slices10(5)), "abababa" + "accc" + "bc", "abababa" + "abc" + "abc"},
+		"a task that wakes":      {slices.Concat(one(suspend, 1), slices10(4), one(resume, 1), slices10(5)), "aaaaaa" + "abbbbb", "aaaaaa" + "ababab"},
+		"a yield":                {slices.Concat(slices10(1), one(yield, 0), slices10(1)), "abba", "abab"},
+		"cheap tasks still gain": {slices.Concat([]step{{Action: tick, Counts: events[uint32]{RVC: 35}}}, slices10(4)), "abbbba", "abbbba"},
+	} {
+		s := script{rules: defaultRules(lowestCost), priorities: []int{1, 1}, steps: c.steps}
+		assert.Equal(t, c.plain, s.perform(t, image, soc.RTL).Order, name)
+		s.rules = fairRules(lowestCost)
+		assert.Equal(t, c.fair, s.perform(t, image, soc.RTL).Order, name)
 	}
 }

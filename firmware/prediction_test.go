@@ -21,6 +21,7 @@ type kernel struct {
 	now     int
 	slice   []events[uint32] // counted by the running task and not yet charged
 	all     events[uint64]
+	alone   bool // a tick of this slice has found the running task without an equal
 	printed strings.Builder
 }
 
@@ -33,6 +34,9 @@ type task struct {
 	due            int
 	suspended      bool
 	wantsMutex     bool
+	lead           big.Int
+	newcomer       bool
+	gaveWay        bool
 }
 
 // ring is a circle of tasks and one nil, with the task whose turn it was last at its head.
@@ -92,6 +96,11 @@ func (k *kernel) makeReady(t *task) {
 	}
 	*k.rings[t.priority] = append(*k.rings[t.priority], t)
 	k.joinQueue(t)
+	t.newcomer, t.gaveWay = true, false
+}
+
+func (k *kernel) hasEqual() bool {
+	return slices.ContainsFunc(k.queue, func(t *task) bool { return t != k.running && t.priority == k.running.priority })
 }
 
 func (k *kernel) joinQueue(t *task) {
@@ -115,6 +124,7 @@ func (k *kernel) setPriority(t *task, priority int) {
 
 func (k *kernel) tick() {
 	k.now++
+	k.alone = k.alone || !k.hasEqual()
 	for _, t := range slices.Clone(k.delayed) {
 		if t.due == k.now {
 			k.makeReady(t)
@@ -123,9 +133,14 @@ func (k *kernel) tick() {
 }
 
 func (k *kernel) charge() {
+	var slice events[uint64]
 	for _, counts := range k.slice {
 		add(&k.running.totals, counts)
 		add(&k.all, counts)
+		add(&slice, counts)
+	}
+	if k.rules.extendLead(k.running, slice, k.all); k.alone {
+		k.running.lead.SetUint64(0)
 	}
 	k.slice = nil
 }
@@ -139,6 +154,7 @@ func (k *kernel) switchTasks(yielded bool) {
 		k.tick()
 	}
 	top := k.top()
+	k.alone = false
 	k.running = k.rules.pick(top, k.rings[top[0].priority].turn(), k.all)
 	if k.running.wantsMutex {
 		k.lock()
@@ -185,6 +201,7 @@ func (k *kernel) take(s step) {
 	sliceEnds := false
 	switch s.Action {
 	case yield:
+		k.running.gaveWay = true
 		k.switchTasks(true)
 	case tick, postponedTick:
 		k.tick()
@@ -216,6 +233,8 @@ func (k *kernel) take(s step) {
 		k.remove(s.Target)
 	}
 	if sliceEnds || !k.isReady(k.running) || k.top()[0].priority > k.running.priority {
+		// A postponed tick that wakes a more urgent task looks like the running task's own doing, unless it ends a slice.
+		k.running.gaveWay = s.Action != tick && (s.Action != postponedTick || !k.hasEqual())
 		k.switchTasks(false)
 	}
 }

@@ -64,6 +64,7 @@ type rules struct {
 	policy          policy
 	weights         terms
 	starvationLimit int
+	fairPlacement   bool
 }
 
 func defaultRules(p policy) rules {
@@ -80,6 +81,9 @@ func cheapest(tasks []*task, price func(*task) *big.Int) *task {
 // pick chooses among the ready tasks of the top priority, given in order of
 // arrival. all is what every task has counted so far.
 func (r rules) pick(queue []*task, stockChoice *task, all events[uint64]) *task {
+	if r.fairPlacement && (r.policy == lowestCost || r.policy == adaptive) {
+		return leastLead(queue)
+	}
 	switch r.policy {
 	case lowestCost:
 		return cheapest(queue, r.cost)
@@ -94,6 +98,37 @@ func (r rules) pick(queue []*task, stockChoice *task, all events[uint64]) *task 
 		return queue[0]
 	}
 	return stockChoice
+}
+
+func leastLead(queue []*task) *task {
+	lead := func(t *task) *big.Int { return &t.lead }
+	settled := slices.DeleteFunc(slices.Clone(queue), func(t *task) bool { return t.newcomer })
+	if len(settled) == 0 {
+		settled = queue
+	}
+	least := new(big.Int).Set(&cheapest(settled, lead).lead)
+	for _, t := range settled {
+		t.lead.Sub(&t.lead, least)
+	}
+	dearest := slices.MaxFunc(queue, func(a, b *task) int { return a.lead.Cmp(&b.lead) })
+	for _, t := range queue {
+		if t.gaveWay {
+			t.lead.Set(&dearest.lead)
+		}
+		t.newcomer, t.gaveWay = false, false
+	}
+	return cheapest(queue, lead)
+}
+
+// extendLead adds the cost of a slice, which all holds already.
+func (r rules) extendLead(t *task, slice, all events[uint64]) {
+	weights := r.weights
+	if r.policy == adaptive {
+		weights = r.adaptedWeights(all)
+	}
+	if !t.lead.Add(&t.lead, weigh(slice, weights)).IsUint64() {
+		t.lead.SetUint64(math.MaxUint64)
+	}
 }
 
 func (r rules) nextInRound(queue []*task) *task {

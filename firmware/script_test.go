@@ -55,6 +55,9 @@ func buildScript(t *testing.T, flags ...string) *loader.Image {
 
 func (r rules) install(g *guest) {
 	g.write("pcer_policy", uint32(r.policy))
+	if r.fairPlacement {
+		g.write("pcer_fair_placement", uint32(1))
+	}
 	g.write("pcer_starvation_limit", uint32(r.starvationLimit))
 	for i, name := range []string{"jmp_stall", "ld_stall", "imiss", "untaken_branch", "jump", "rvc"} {
 		g.write("pcer_weight_"+name, uint32(r.weights[i]))
@@ -89,9 +92,9 @@ type theme struct {
 }
 
 // compose makes a script whose every step is possible when its turn comes, and predicts its outcome.
-func (th theme) compose(p policy, seed uint64) (script, outcome) {
-	random := rand.New(rand.NewPCG(seed, uint64(p)))
-	s := script{rules: defaultRules(p), priorities: th.priorities}
+func (th theme) compose(r rules, seed uint64) (script, outcome) {
+	random := rand.New(rand.NewPCG(seed, uint64(r.policy)))
+	s := script{rules: r, priorities: th.priorities}
 	s.rules.starvationLimit = 2 + random.IntN(12)
 	for i := range s.rules.weights {
 		if th.heaviest > 0 {

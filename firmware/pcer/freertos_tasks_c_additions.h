@@ -27,6 +27,7 @@ static struct {
 	uint32_t ticks_uncollected;
 	bool needs_instructions; /* counted for the policy, even if the application has the event off */
 	bool slice_ended_late; /* while the scheduler was suspended, so that the switch will look like a yield */
+	bool ran_alone; /* a tick has found the running task with no equal to get ahead of */
 } pcer_state;
 
 static struct pcer_task *pcer_record(TCB_t *task)
@@ -45,6 +46,8 @@ static void pcer_collect(void)
 		PCER_READ_COUNTER(PCER_EVENT_INSTR, counts[PCER_EVENT_INSTR]);
 	if (pxCurrentTCB != PCER_IDLE_TASK)
 		pcer_charge(&pcer_state.scheduler, pcer_record(pxCurrentTCB), counts);
+	if (pcer_state.ran_alone)
+		pcer_record(pxCurrentTCB)->lead = 0;
 }
 
 static void pcer_restart_counters(void)
@@ -86,13 +89,15 @@ static void pcer_override_choice(void)
 		pxCurrentTCB = (TCB_t *)((char *)chosen - PCER_RECORD_OFFSET);
 }
 
-/* Whether the outgoing task asked for this switch, with nothing more urgent to make way for. */
+/* Whether the outgoing task asked for this switch. Run to completion lets it make way for a more urgent task and keep its place. */
 static bool pcer_outgoing_yielded(void)
 {
 	int32_t cause;
 
 	__asm__ volatile("csrr %0, mcause" : "=r"(cause));
-	return cause >= 0 && !pcer_state.slice_ended_late && pxCurrentTCB->uxPriority <= pcer_state.outgoing->uxPriority;
+	if (cause < 0 || pcer_state.slice_ended_late)
+		return false;
+	return pcer_policy != PCER_RUN_TO_COMPLETION || pxCurrentTCB->uxPriority <= pcer_state.outgoing->uxPriority;
 }
 
 /* The first choice is made here, as the kernel sets up that task's C library state before its first trace. */
@@ -128,19 +133,19 @@ void pcer_hook_switched_in(void)
 		pcer_leave(&pcer_state.scheduler, pcer_record(pcer_state.outgoing), pcer_outgoing_yielded());
 		pcer_override_choice();
 	}
-	pcer_state.slice_ended_late = false;
+	pcer_state.slice_ended_late = pcer_state.ran_alone = false;
 	pcer_restart_counters();
 }
 
 /* A task with no equal is never switched out, and would fill a 32-bit counter within minutes. */
 void pcer_hook_tick(void)
 {
-	if (uxSchedulerSuspended) {
-		if (listCURRENT_LIST_LENGTH(&pxReadyTasksLists[pxCurrentTCB->uxPriority]) > 1)
-			pcer_state.slice_ended_late = true;
-	} else if (++pcer_state.ticks_uncollected >= configTICK_RATE_HZ) {
+	if (listCURRENT_LIST_LENGTH(&pxReadyTasksLists[pxCurrentTCB->uxPriority]) <= 1)
+		pcer_state.ran_alone = true;
+	else if (uxSchedulerSuspended)
+		pcer_state.slice_ended_late = true;
+	if (!uxSchedulerSuspended && ++pcer_state.ticks_uncollected >= configTICK_RATE_HZ)
 		pcer_settle(pxCurrentTCB);
-	}
 }
 
 void pcer_hook_delete(TCB_t *task)

@@ -2,11 +2,12 @@
 
 #include <stddef.h>
 
-/* None starts at zero, so all are in the image, where a tool can overwrite them. */
+/* All are in the image, where a tool can overwrite them, and none in .bss. */
 volatile enum pcer_policy pcer_policy = PCER_LOWEST_COST;
 volatile uint32_t pcer_weight_jmp_stall = 1, pcer_weight_ld_stall = 1, pcer_weight_imiss = 1;
 volatile uint32_t pcer_weight_untaken_branch = 1, pcer_weight_jump = 1, pcer_weight_rvc = 1;
 volatile uint32_t pcer_starvation_limit = 32;
+volatile uint32_t pcer_fair_placement __attribute__((section(".data"))) = 0;
 
 #define TERMS 6
 #define WHOLE_SHARE 256
@@ -20,6 +21,7 @@ static volatile uint32_t *const weights[TERMS] = {
 struct rules {
 	enum pcer_policy policy;
 	uint32_t starvation_limit;
+	bool by_lead;
 	uint32_t shares[TERMS]; /* for PCER_ADAPTIVE: each term's part of all terms, out of WHOLE_SHARE */
 };
 
@@ -45,10 +47,43 @@ static uint64_t add_product(uint64_t sum, uint64_t value, uint32_t factor)
 	return high > UINT32_MAX ? UINT64_MAX : high << 32 | (low & UINT32_MAX);
 }
 
+static void find_shares(const struct pcer_scheduler *scheduler, uint32_t shares[TERMS])
+{
+	uint64_t terms[TERMS], all = 0;
+
+	find_terms(scheduler->totals, terms);
+	for (size_t term = 0; term < TERMS; term++)
+		all += terms[term];
+	for (size_t term = 0; term < TERMS; term++)
+		shares[term] = all ? (uint32_t)(terms[term] * WHOLE_SHARE / all) : 0;
+}
+
+static bool compares_leads(enum pcer_policy policy)
+{
+	return pcer_fair_placement && (policy == PCER_LOWEST_COST || policy == PCER_ADAPTIVE);
+}
+
+/* Adds the cost of a slice, which is the terms after it less those before, by the weights of the moment. */
+static void extend_lead(const struct pcer_scheduler *scheduler, struct pcer_task *task, const uint64_t before[TERMS],
+			const uint64_t after[TERMS])
+{
+	uint32_t shares[TERMS];
+	bool adapts = pcer_policy == PCER_ADAPTIVE;
+
+	if (adapts)
+		find_shares(scheduler, shares);
+	for (size_t term = 0; term < TERMS; term++)
+		if (after[term] > before[term])
+			task->lead = add_product(task->lead, (after[term] - before[term]) * (adapts ? shares[term] : 1), *weights[term]);
+}
+
 void pcer_charge(struct pcer_scheduler *scheduler, struct pcer_task *task, const uint32_t counts[PCER_EVENTS])
 {
-	uint64_t terms[TERMS], cost = 0;
+	uint64_t before[TERMS], terms[TERMS], cost = 0;
+	bool by_lead = compares_leads(pcer_policy);
 
+	if (by_lead)
+		find_terms(task->totals, before);
 	for (size_t event = 0; event < PCER_EVENTS; event++) {
 		if (counts[event] != 0) {
 			task->totals[event] += counts[event];
@@ -59,29 +94,57 @@ void pcer_charge(struct pcer_scheduler *scheduler, struct pcer_task *task, const
 	for (size_t term = 0; term < TERMS; term++)
 		cost = add_product(cost, terms[term], *weights[term]);
 	task->cost = cost;
+	if (by_lead)
+		extend_lead(scheduler, task, before, terms);
 }
 
-void pcer_arrive(struct pcer_scheduler *scheduler, struct pcer_task *task)
+static void queue_up(struct pcer_scheduler *scheduler, struct pcer_task *task)
 {
 	task->arrival = ++scheduler->arrivals;
 	task->passed_over = 0;
 }
 
-void pcer_leave(struct pcer_scheduler *scheduler, struct pcer_task *task, bool yielded)
+void pcer_arrive(struct pcer_scheduler *scheduler, struct pcer_task *task)
 {
-	if (yielded || pcer_policy != PCER_RUN_TO_COMPLETION)
-		pcer_arrive(scheduler, task);
+	queue_up(scheduler, task);
+	task->newcomer = true;
+	task->yielded = false;
 }
 
-static void find_shares(const struct pcer_scheduler *scheduler, uint32_t shares[TERMS])
+void pcer_leave(struct pcer_scheduler *scheduler, struct pcer_task *task, bool yielded)
 {
-	uint64_t terms[TERMS], all = 0;
+	task->yielded = yielded;
+	if (yielded || pcer_policy != PCER_RUN_TO_COMPLETION)
+		queue_up(scheduler, task);
+}
 
-	find_terms(scheduler->totals, terms);
-	for (size_t term = 0; term < TERMS; term++)
-		all += terms[term];
-	for (size_t term = 0; term < TERMS; term++)
-		shares[term] = all ? (uint32_t)(terms[term] * WHOLE_SHARE / all) : 0;
+/*
+ * Measures leads from the least among the tasks that have been ready all along.
+ * A newcomer brings its own, which is about a slice's cost at most, so the time
+ * that it was away earns it nothing.
+ */
+static void place_fairly(struct pcer_task *candidates)
+{
+	uint64_t least = UINT64_MAX, most = 0;
+	struct pcer_task *task;
+	bool all_are_new = true;
+
+	for (task = candidates; task; task = task->next_candidate)
+		all_are_new &= task->newcomer;
+	for (task = candidates; task; task = task->next_candidate)
+		if (task->newcomer == all_are_new && task->lead < least)
+			least = task->lead;
+	for (task = candidates; task; task = task->next_candidate) {
+		if (task->newcomer == all_are_new)
+			task->lead -= least;
+		if (task->lead > most)
+			most = task->lead;
+	}
+	for (task = candidates; task; task = task->next_candidate) {
+		if (task->yielded)
+			task->lead = most;
+		task->newcomer = task->yielded = false;
+	}
 }
 
 static uint64_t adaptive_cost(const struct pcer_task *task, const uint32_t shares[TERMS])
@@ -122,6 +185,8 @@ static int32_t compare_rates(const struct pcer_task *a, const struct pcer_task *
 /* Negative if a goes first, positive if b does, and 0 if the earlier arrival does. */
 static int32_t compare_tasks(const struct rules *rules, const struct pcer_task *a, const struct pcer_task *b)
 {
+	if (rules->by_lead)
+		return compare(a->lead, b->lead);
 	switch (rules->policy) {
 	case PCER_LOWEST_COST:
 		return compare(a->cost, b->cost);
@@ -152,7 +217,10 @@ struct pcer_task *pcer_choose(const struct pcer_scheduler *scheduler, struct pce
 	rules.starvation_limit = pcer_starvation_limit;
 	if (!candidates || rules.policy == PCER_ROUND_ROBIN || (uint32_t)rules.policy >= PCER_POLICIES)
 		return NULL;
-	if (rules.policy == PCER_ADAPTIVE && candidates->next_candidate)
+	rules.by_lead = compares_leads(rules.policy);
+	if (rules.by_lead)
+		place_fairly(candidates);
+	else if (rules.policy == PCER_ADAPTIVE && candidates->next_candidate)
 		find_shares(scheduler, rules.shares);
 
 	for (task = candidates->next_candidate; task; task = task->next_candidate) {

@@ -53,6 +53,12 @@ extern volatile uint32_t pcer_weight_untaken_branch, pcer_weight_jump, pcer_weig
 /* Under PCER_LOWEST_RATE, a task passed over this many times in a row goes before the cheap ones. */
 extern volatile uint32_t pcer_starvation_limit;
 
+/*
+ * Unless 0, PCER_LOWEST_COST and PCER_ADAPTIVE compare leads in place of lifetime costs. A task that is
+ * new or wakes is then placed near the least cost, and one that yields goes behind its equals.
+ */
+extern volatile uint32_t pcer_fair_placement;
+
 /* Aligned like a word, so that a kernel can keep these records among its pointers. */
 typedef uint64_t pcer_count __attribute__((aligned(4)));
 
@@ -65,6 +71,8 @@ struct __attribute__((may_alias)) pcer_task {
 	uint32_t passed_over;
 	bool ran_this_round;
 	bool printed;
+	bool newcomer, yielded; /* since it was last a candidate */
+	pcer_count lead; /* under pcer_fair_placement: how far its cost is above the least among its equals */
 };
 
 /* One for all tasks, all zero at the start. */

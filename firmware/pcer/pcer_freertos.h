@@ -32,7 +32,7 @@
  * application's own, so there is no limit on tasks and nothing to allocate. A
  * macro cannot be defined by its own old value, hence the steps.
  */
-#define PCER_STORAGE_POINTERS 41
+#define PCER_STORAGE_POINTERS 43
 #if !defined(configNUM_THREAD_LOCAL_STORAGE_POINTERS) || configNUM_THREAD_LOCAL_STORAGE_POINTERS == 0
 #define PCER_FIRST_POINTER 0
 #elif configNUM_THREAD_LOCAL_STORAGE_POINTERS <= 4
