@@ -17,6 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pulpemu/pulpemu/internal/develop/testenv"
+	"github.com/pulpemu/pulpemu/internal/results/read"
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
@@ -62,7 +63,7 @@ func (dir recordings) read(t *testing.T, flag string) []byte {
 }
 
 func (dir recordings) result(t *testing.T) turnaround.Run {
-	runs, _, err := turnaround.Read("json", strings.NewReader(string(dir.read(t, "json"))), nil)
+	runs, _, err := read.Runs("json", strings.NewReader(string(dir.read(t, "json"))), nil)
 	require.NoError(t, err)
 	require.Len(t, runs, 1)
 	return runs[0]

@@ -58,7 +58,16 @@ type Listener struct {
 
 // Attach starts to account for a machine that has not yet run.
 func Attach(m *soc.Machine) *Accountant {
-	a := &Accountant{machine: m}
+	a := &Accountant{machine: m, detach: func() {}}
+	a.Restart()
+	return a
+}
+
+// Restart forgets all and follows the image of a machine that has just been reset. Listeners stay.
+func (a *Accountant) Restart() {
+	a.detach()
+	m := a.machine
+	a.kernel, a.words = nil, freertos.Words{}
 	observer := soc.Observer{Trap: a.trap, Return: a.trapReturn}
 	outside := &liveTask{Task: Task{Name: "(program)", Status: Running}}
 	if kernel, ok := freertos.Find(m.Image()); ok {
@@ -67,7 +76,22 @@ func Attach(m *soc.Machine) *Accountant {
 	}
 	a.Restore(&State{live: []*liveTask{outside}})
 	a.detach = m.Observe(observer)
-	return a
+}
+
+// Alive gives the tasks that have been created and have not finished, by control block.
+func (a *Accountant) Alive() map[bus.Addr]Task {
+	alive := make(map[bus.Addr]Task, len(a.state.live))
+	for _, t := range a.state.live[1:] {
+		alive[t.tcb] = t.Task
+	}
+	return alive
+}
+
+// NoteStack tells of the bytes that the task with a control block has used of its stack.
+func (a *Accountant) NoteStack(tcb bus.Addr, used, size uint32) {
+	if t := a.byTCB[tcb]; t != nil && t.ID != NoTask {
+		t.StackUsed, t.StackSize = max(t.StackUsed, used), size
+	}
 }
 
 // Detach stops the accounting.

@@ -50,6 +50,8 @@ type Task struct {
 	Waiting, Blocked Elapsed
 	// Switches is how often it was given the core.
 	Switches uint64
+	// StackUsed is the deepest use of its StackSize bytes. Both are 0 unless NoteStack is called.
+	StackUsed, StackSize uint32
 
 	ran occupancy
 }
@@ -68,6 +70,9 @@ func (t *Task) absorb(other *Task) {
 	t.Interrupted.add(&other.Interrupted)
 	t.Waiting, t.Blocked = t.Waiting.plus(other.Waiting), t.Blocked.plus(other.Blocked)
 	t.Switches += other.Switches
+	if other.StackUsed > t.StackUsed {
+		t.StackUsed, t.StackSize = other.StackUsed, other.StackSize
+	}
 	t.ran.add(&other.ran)
 }
 
