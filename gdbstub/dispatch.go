@@ -13,6 +13,8 @@ const (
 	replyNoThread  = "E03"
 	replyBadMemory = "E0e"
 	replyMalformed = "E16"
+	// replyBadTransfer is what the protocol lays down for a qXfer that is malformed or has a wrong annex.
+	replyBadTransfer = "E00"
 	// noReply cannot be a payload, which never holds a bare '#'.
 	noReply = "#"
 )
@@ -24,6 +26,9 @@ func splitCommand(payload string) (name, arguments string) {
 	}
 	if !strings.Contains("qQvb", payload[:1]) {
 		return payload[:1], payload[1:]
+	}
+	if thread, ok := strings.CutPrefix(payload, "qThreadStopInfo"); ok { // LLDB's, with no separator
+		return "qThreadStopInfo", thread
 	}
 	if end := strings.IndexAny(payload, ":;,"); end >= 0 {
 		return payload[:end], payload[end+1:]
@@ -51,7 +56,7 @@ func (s *session) dispatch(ctx context.Context, payload string) string {
 	case "qXfer":
 		return s.transfer(arguments)
 	case "qRcmd":
-		return s.monitor(arguments)
+		return s.monitor(ctx, arguments)
 
 	case "H":
 		return s.selectThread(arguments)
@@ -60,12 +65,16 @@ func (s *session) dispatch(ctx context.Context, payload string) string {
 	case "qC":
 		return s.currentThread()
 	case "qfThreadInfo":
-		s.unlisted = s.threads()
+		s.unlisted = s.listing()
 		return s.listThreads()
 	case "qsThreadInfo":
 		return s.listThreads()
 	case "qThreadExtraInfo":
 		return s.describeThread(arguments)
+	case "qThreadStopInfo":
+		return s.threadStop(arguments)
+	case "qHostInfo":
+		s.client.isLLDB = true
 
 	case "g":
 		return s.readRegisters()
@@ -94,8 +103,10 @@ func (s *session) dispatch(ctx context.Context, payload string) string {
 	case "C", "S": // a bare machine has nowhere to deliver the signal
 		_, address, _ := strings.Cut(arguments, ";")
 		return s.resumeAt(ctx, address, name == "S")
-	case "bc", "bs":
-		return s.resume(ctx, s.plainAction(name == "bs", true))
+	case "bc":
+		return s.resume(ctx, s.plainAction(false, true))
+	case "bs":
+		return s.stepBack(ctx)
 
 	case "D":
 		return s.leave(Detached)

@@ -1,9 +1,11 @@
 package gdbstub
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/pulpemu/pulpemu/bus"
@@ -16,17 +18,26 @@ const maxDeferred = 16
 // only the first step matters, and whether any other thread is let go.
 func (s *session) resumeThreads(ctx context.Context, arguments string) string {
 	var chosen Action
-	items := strings.Split(arguments, ";")
-	for i, item := range items {
+	var named []ThreadID
+	for item := range strings.SplitSeq(arguments, ";") {
 		action, err := parseAction(item)
 		if err != nil {
 			return replyMalformed
 		}
-		if i == 0 || action.Step && !chosen.Step {
+		var reply string
+		if action.Thread, reply = s.resolve(action.Thread); reply != replyOK && s.ending == Dropped {
+			return reply
+		}
+		// A thread takes the leftmost action that fits it.
+		if slices.Contains(named, AnyThread) || slices.Contains(named, action.Thread) {
+			continue
+		}
+		if len(named) == 0 || action.Step && !chosen.Step {
 			chosen = action
 		}
+		named = append(named, action.Thread)
 	}
-	chosen.Exclusive = len(items) == 1 && chosen.Thread != AnyThread
+	chosen.Exclusive = len(named) == 1 && chosen.Thread != AnyThread
 	return s.resume(ctx, chosen)
 }
 
@@ -58,6 +69,18 @@ func (s *session) plainAction(step, reverse bool) Action {
 	return Action{Step: step, Reverse: reverse, Thread: s.resumed, Exclusive: s.resumed != AnyThread && (step || reverse)}
 }
 
+// stepBack handles bs, which names a thread only if the others are to stand still.
+func (s *session) stepBack(ctx context.Context) string {
+	action := s.plainAction(true, true)
+	if action.Thread == AnyThread && s.ending == Dropped && s.client.isGDB {
+		if s.command.strayed && s.client.threadEvents && !s.command.underWay {
+			return s.askForThread()
+		}
+		action.Thread = cmp.Or(s.command.stepped, s.stop.Thread)
+	}
+	return s.resume(ctx, action)
+}
+
 func (s *session) resumeAt(ctx context.Context, address string, step bool) string {
 	if address != "" {
 		pc, err := parseNumber(address)
@@ -75,6 +98,7 @@ func (s *session) resume(ctx context.Context, action Action) string {
 	if s.ending != Dropped {
 		return s.stopReply()
 	}
+	s.noteResume(action)
 	if s.beforeAccess && s.client.mayNotStepWatches && action.Reverse == s.reversed {
 		s.finishAccess(ctx)
 	} else {
@@ -82,7 +106,9 @@ func (s *session) resume(ctx context.Context, action Action) string {
 		s.beforeAccess = s.stop.Reason == Hit && s.stop.Point.IsWatch()
 	}
 	s.reversed = action.Reverse
-	s.selected, s.vouched = s.stop.Thread, []ThreadID{s.stop.Thread}
+	s.vouched = []ThreadID{s.stop.Thread}
+	s.choose(s.stop.Thread)
+	s.noteStop(action)
 	if s.stop.Reason == Exited {
 		s.leave(Finished)
 	}
@@ -100,22 +126,30 @@ func (s *session) finishAccess(ctx context.Context) {
 	}
 }
 
-// run resumes the target and listens meanwhile for Ctrl-C, or for the peer going away.
-func (s *session) run(ctx context.Context, action Action, console io.Writer) Stop {
+func (s *session) run(ctx context.Context, action Action, console io.Writer) (stop Stop) {
+	s.whileListening(ctx, s.ending == Detached, func(ctx context.Context) { stop = s.target.Resume(ctx, action, console) })
+	if stop.Reason == Signalled {
+		s.interrupted = false
+	}
+	return stop
+}
+
+// whileListening ends work's context at Ctrl-C, when the peer goes away, or if impatient, at any packet.
+func (s *session) whileListening(ctx context.Context, impatient bool, work func(context.Context)) {
 	ctx, halt := context.WithCancel(ctx)
 	defer halt()
 	if s.interrupted {
 		halt()
 	}
-	stopped := make(chan Stop)
-	go func() { stopped <- s.target.Resume(ctx, action, console) }()
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		work(ctx)
+	}()
 	for incoming := s.incoming; ; {
 		select {
-		case stop := <-stopped:
-			if stop.Reason == Signalled {
-				s.interrupted = false
-			}
-			return stop
+		case <-done:
+			return
 		case m, ok := <-incoming:
 			switch {
 			case !ok:
@@ -127,7 +161,7 @@ func (s *session) run(ctx context.Context, action Action, console io.Writer) Sto
 			case len(s.deferred) < maxDeferred:
 				s.deferred = append(s.deferred, m)
 			}
-			if !ok || s.interrupted || s.ending == Detached {
+			if !ok || s.interrupted || impatient && m.kind != resend {
 				halt()
 			}
 		}
@@ -144,9 +178,14 @@ func (s *session) runDetached(ctx context.Context) {
 
 // halted notes a stop that GDB did not resume into.
 func (s *session) halted() {
-	s.ending, s.selected, s.resumed = Dropped, AnyThread, AnyThread
+	s.ending, s.resumed, s.command = Dropped, AnyThread, command{}
+	s.choose(AnyThread)
+	if s.options.NumberThreads { // GDB counts from 1 for each run and each attach
+		s.numbers = numbering{told: map[ThreadID]ThreadID{}}
+	}
 	s.interrupted, s.beforeAccess, s.vouched = false, false, nil
 	s.stop = Stop{Thread: s.target.Threads()[0].ID}
+	s.numbers.tell(s.stop.Thread)
 }
 
 func (s *session) leave(ending Ending) string {
@@ -193,5 +232,5 @@ func (s *session) stopReply() string {
 	case kind == HardwareBreak && s.client.hwbreak:
 		detail = "hwbreak:;"
 	}
-	return fmt.Sprintf("T%02x%sthread:%x;", uint8(signal), detail, stop.Thread)
+	return fmt.Sprintf("T%02x%s%s", uint8(signal), detail, s.stopThread(stop.Thread))
 }

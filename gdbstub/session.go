@@ -27,6 +27,8 @@ const (
 type Options struct {
 	// Launched says that GDB started the target, so quitting kills it instead of detaching.
 	Launched bool
+	// NumberThreads replaces the Target's thread ids on the wire with GDB's own numbers for them.
+	NumberThreads bool
 }
 
 // session is one connection. Terms: the selected thread is the one whose
@@ -49,6 +51,8 @@ type session struct {
 	noAck, extended   bool
 	selected, resumed ThreadID
 	points            map[Point]bool
+	numbers           numbering
+	command           command
 	document          document
 	unlisted          []Thread
 	// vouched holds the threads that GDB has been told are alive since the target last moved.

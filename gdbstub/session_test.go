@@ -45,9 +45,15 @@ func TestBadPacketsGetErrorsAndChangeNothing(t *testing.T) {
 		"M1000,2:ff", "M1000,1:f", "M1000,0", "X1000,1:}", "p", "P0", "P0=12", "G00", "G01000000zzzzzzzz",
 		"Z", "Z0", "Z2,1000,0", "Z2,ffffffff,2", "H", "Hx1", "Hg-2", "T", "qRcmd,6", "czz",
 		"vCont", "vCont;", "vCont;q", "vCont;r10", "vCont;s:zz", "vCont;C",
-		"qXfer:features:read:other.xml:0,10", "qXfer:threads:read:",
+		"m1000,0", "Z0,1000,2;X", "Z0,1000,2;X2,27", "Z0,1000,2;X1,zz", "Z0,1000,2;cmds:0,X1,27",
 	} {
 		assert.Equal(t, replyMalformed, p.ask(payload), "%.40s", payload)
+	}
+	for _, payload := range []string{"qXfer:features:read:other.xml:0,10", "qXfer:threads:read:other:0,10", "qXfer:threads:read:"} {
+		assert.Equal(t, "E00", p.ask(payload), payload)
+	}
+	for _, payload := range []string{"vCont;s:9", "vCont;s:9;c", "vCont;s:1;c:9", "qThreadStopInfo9"} {
+		assert.Equal(t, replyNoThread, p.ask(payload), payload)
 	}
 	for _, payload := range []string{"", "vMustReplyEmpty", "qUnknown:1", "Z9,1000,4", "qXfer:auxv:read::0,10", "\xff"} {
 		assert.Equal(t, replyUnsupported, p.ask(payload), "%q", payload)
@@ -115,6 +121,8 @@ func TestResumePacketsBecomeActions(t *testing.T) {
 		"vCont;s:2":         {Step: true, Thread: 2, Exclusive: true},
 		"vCont;s:2;c:-1":    {Step: true, Thread: 2},
 		"vCont;r10,20:1;c":  {Step: true, Thread: 1, From: 0x10, To: 0x20},
+		"vCont;c;s:2":       {},
+		"vCont;c:2;s:2":     {Thread: 2, Exclusive: true},
 		"Hc2 bc":            {Reverse: true, Thread: 2, Exclusive: true},
 		"Hc2 Hc0 bs":        {Reverse: true, Step: true},
 		"Hc1 vCont? Hc2 bs": {Reverse: true, Step: true, Thread: 2, Exclusive: true},

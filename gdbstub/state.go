@@ -32,6 +32,7 @@ func (s *session) writeRegisters(arguments string) string {
 			return replyMalformed
 		}
 	}
+	s.command.end()
 	for i, r := range registers {
 		// The block has room for every register, so an unavailable one comes back as filler.
 		if _, ok := s.target.ReadRegister(s.selected, r.Number); ok && s.target.WriteRegister(s.selected, r.Number, values[i]) != nil {
@@ -56,6 +57,7 @@ func (s *session) writeRegister(arguments string) string {
 	if errNumber != nil || errValue != nil {
 		return replyMalformed
 	}
+	s.command.end()
 	if s.target.WriteRegister(s.selected, int(number), value) != nil {
 		return replyFailed
 	}
@@ -66,6 +68,9 @@ func (s *session) writeRegister(arguments string) string {
 func (s *session) readMemory(arguments string, binary bool) string {
 	addr, length, err := parsePair(arguments)
 	if err != nil {
+		return replyMalformed
+	}
+	if length == 0 && !binary { // no digits would read as "unsupported"
 		return replyMalformed
 	}
 	data := make([]byte, min(uint64(length), maxPacket/2, 1<<32-uint64(addr)))
@@ -99,40 +104,3 @@ func (s *session) writeMemory(arguments string, binary bool) string {
 }
 
 func wraps(addr bus.Addr, length uint32) bool { return uint64(addr)+uint64(length) > 1<<32 }
-
-// changePoint may be repeated without effect, as the protocol asks.
-func (s *session) changePoint(arguments string, insert bool) string {
-	kindText, place, _ := strings.Cut(arguments, ",")
-	kind, errKind := parseNumber(kindText)
-	if errKind == nil && kind > uint32(AccessWatch) {
-		return replyUnsupported
-	}
-	addr, size, err := parsePair(place)
-	point := Point{Kind: PointKind(kind), Addr: addr}
-	if point.IsWatch() {
-		point.Size = size
-	}
-	if errKind != nil || err != nil || point.IsWatch() && (size == 0 || wraps(addr, size)) {
-		return replyMalformed
-	}
-	switch {
-	case insert && !s.points[point]:
-		s.points[point] = true
-		s.target.Insert(point)
-	case !insert && s.points[point]:
-		s.removePoint(point)
-	}
-	return replyOK
-}
-
-func (s *session) removePoint(point Point) {
-	delete(s.points, point)
-	s.target.Remove(point)
-	s.beforeAccess = s.beforeAccess && point != s.stop.Point
-}
-
-func (s *session) removePoints() {
-	for point := range s.points {
-		s.removePoint(point)
-	}
-}
