@@ -23,7 +23,7 @@ type Memory interface {
 type Kernel struct {
 	layout layout
 
-	current, running, taskCount, tickCount loader.Symbol
+	current, running, taskCount, tickCount, pendedTicks, idle loader.Symbol
 
 	ready, pendingReady, suspended, terminating loader.Symbol
 	delayed                                     [2]loader.Symbol
@@ -39,6 +39,8 @@ func Find(img *loader.Image) (*Kernel, bool) {
 		running:      variable(img, "xSchedulerRunning"),
 		taskCount:    variable(img, "uxCurrentNumberOfTasks"),
 		tickCount:    variable(img, "xTickCount"),
+		pendedTicks:  variable(img, "xPendedTicks", "uxPendedTicks"),
+		idle:         variable(img, "xIdleTaskHandle", "xIdleTaskHandles"),
 		ready:        variable(img, "pxReadyTasksLists"),
 		pendingReady: variable(img, "xPendingReadyList"),
 		suspended:    variable(img, "xSuspendedTaskList"),
