@@ -2,124 +2,252 @@ package report
 
 import (
 	"fmt"
-	"math"
-	"slices"
 	"strings"
+	"time"
 
+	"github.com/pulpemu/pulpemu/internal/results/report/plot"
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
-// A chart is clusters of horizontal bars on one scale from 0.
-type chart struct {
-	Title    string
-	Clusters []cluster
+const (
+	// mostBars bounds the runs that have a bar each for their totals.
+	mostBars = 24
+	// mostTasks bounds the tasks, and the lanes of a schedule, in a chart.
+	mostTasks = 64
+)
+
+// Chart is a drawing, and a name for its file.
+type Chart struct {
+	Name    string
+	drawing interface{ Draw() plot.Figure }
 }
 
-type cluster struct {
-	Name string
-	Bars []bar
+// SVG gives the chart as a file that stands alone.
+func (c Chart) SVG() string { return c.drawing.Draw().File() }
+
+// Charts gives all the charts of the page. No two names are the same, in any
+// case, and none has more than ASCII letters, digits and hyphens.
+func (r *Report) Charts() []Chart {
+	groups := r.groups()
+	charts := r.overallCharts(groups)
+	for _, g := range first(mostGroups, groups) {
+		charts = append(charts, g.best(plot.Styles).charts(groups)...)
+	}
+	taken := map[string]bool{}
+	for i := range charts {
+		words := strings.FieldsFunc(strings.ToLower(charts[i].Name), func(r rune) bool { return (r < 'a' || r > 'z') && (r < '0' || r > '9') })
+		stem := fmt.Sprintf("%.100s", strings.Join(words, "-"))
+		name := stem
+		for n := 2; taken[name]; n++ {
+			name = fmt.Sprintf("%s-%d", stem, n)
+		}
+		charts[i].Name, taken[name] = name, true
+	}
+	return charts
 }
 
-type bar struct {
-	// Label names the bar for a pointer or a screen reader.
-	Label string
-	// Colour indexes the page's palette; -1 is grey.
-	Colour int
-	// Length is a percentage of the longest bar, or of the bar that it is part of.
-	Length        float64
-	Parts         []bar
-	Value, Change cell
+func (r *Report) overallCharts(groups []group) []Chart {
+	charts := r.sweepCharts()
+	for _, m := range r.overviewMetrics() {
+		charts = append(charts, Chart{strings.Replace(m.Title(), "tasks' ", "", 1), r.totalsChart(first(mostGroups, groups), m)})
+	}
+	return charts
 }
 
-// scale turns the lengths into percentages.
-func (c chart) scale() chart {
-	var longest float64
-	for _, cl := range c.Clusters {
-		for _, b := range cl.Bars {
-			longest = max(longest, b.Length)
+// charts gives those of a group that has no more runs than there are styles.
+func (g group) charts(all []group) (charts []Chart) {
+	tasks := g.tasks()
+	tasks.rows = first(mostTasks, tasks.rows)
+	add := func(name string, bars plot.Bars) {
+		if len(tasks.rows) == mostTasks && len(g.tasks().rows) > mostTasks {
+			bars.Title += fmt.Sprintf(", of the first %d tasks", mostTasks)
+		}
+		if len(bars.Clusters) > 0 {
+			charts = append(charts, Chart{name + " " + g.name, bars})
 		}
 	}
-	for _, cl := range c.Clusters {
-		for i := range cl.Bars {
-			cl.Bars[i].Length = share(cl.Bars[i].Length, longest)
-		}
+	if anyHas(g.runs, turnaround.ByTotal) {
+		add("turnaround", g.turnaroundChart(tasks.rows, all))
 	}
-	return c
+	if g.showsResponses(g.runs) {
+		add("response", g.responseChart(all))
+	}
+	add("cost", g.costChart(tasks.rows))
+	return append(charts, g.schedules()...)
 }
 
-func share(part, whole float64) float64 {
-	if whole == 0 {
-		return 0
+// series gives the group's legend, and each run's style. A name has one style in
+// all the groups if there are enough.
+func (g group) series(all []group) (legend []string, styles []int) {
+	labels, positions := labelsIn(first(mostGroups, all))
+	if len(labels) > plot.Styles {
+		_, positions = labelsIn([]group{g})
 	}
-	return math.Round(part/whole*10000) / 100
-}
-
-func (g group) totalsChart(m turnaround.Metric, coloured []*turnaround.Run) chart {
-	c := chart{Title: strings.ToUpper(m.Title()[:1]) + m.Title()[1:]}
+	legend = make([]string, plot.Styles)
 	for _, run := range g.runs {
-		length, _ := m.Of(run)
-		delta := figureChange(m, g.base(), run)
-		if delta.Text == absent {
-			delta = plain("not compared")
-		}
-		c.Clusters = append(c.Clusters, cluster{g.labels[run], []bar{{
-			Label: g.labels[run], Colour: slices.Index(coloured, run), Length: length,
-			Value: figure(m, run), Change: delta,
-		}}})
+		style := positions[g.labels[run]]
+		legend[style], styles = g.labels[run], append(styles, style)
 	}
-	return c.scale()
+	return legend, styles
 }
 
-func (g group) turnaroundChart() chart {
-	c := chart{Title: "Turnaround of each task, in ticks"}
-	for _, row := range g.tasks() {
-		cl := cluster{Name: row.name}
-		for column, task := range row.inRun {
-			b := bar{Label: g.labels[g.runs[column]], Colour: column}
-			b.Value, _ = row.turnaround(column)
-			if percent, ok := row.change(column); ok {
-				b.Change = change(percent)
-			}
-			if task != nil && task.Turnaround != nil {
-				b.Length = float64(*task.Turnaround)
-			}
-			cl.Bars = append(cl.Bars, b)
-		}
-		c.Clusters = append(c.Clusters, cl)
+// drawn gives a value in the metric's unit.
+func drawn(m turnaround.Metric, value float64) float64 {
+	if m == turnaround.ByWorstResponse {
+		return value / float64(time.Microsecond)
 	}
-	return c.scale()
+	return value
+}
+
+func (r *Report) axis(m turnaround.Metric) string {
+	if m == turnaround.ByCycles {
+		return "length of the run (cycles)"
+	}
+	return fmt.Sprintf("%s (%s)", m.Title(), r.unit(m))
+}
+
+// caption is the text behind a bar.
+func caption(value, delta cell) string {
+	if delta.Text == "" || delta.Text == absent {
+		return value.Text
+	}
+	return fmt.Sprintf("%s (%s)", value.Text, delta.Text)
+}
+
+func (g group) totalBar(m turnaround.Metric, run *turnaround.Run, series int) plot.Bar {
+	bar := plot.Bar{Text: caption(figure(m, run), g.figureChange(m, run))}
+	if value, ok := m.Of(run); ok {
+		bar.Parts = []plot.Part{{Series: series, Value: drawn(m, value)}}
+	} else if run.Error == "" {
+		bar.Text = "not known"
+	}
+	return bar
+}
+
+// totalsChart has a cluster for each group. Where there are more names than
+// styles, the bars are named instead.
+func (r *Report) totalsChart(groups []group, m turnaround.Metric) plot.Bars {
+	labels, positions := labelsIn(groups)
+	chart := plot.Bars{Title: r.heading(m), Axis: r.axis(m), Legend: labels}
+	named, most := len(labels) > plot.Styles, max(mostBars/len(groups), plot.Styles)
+	if named {
+		chart.Legend = []string{"the base", "others"}
+	}
+	for _, g := range groups {
+		if len(g.runs) > most {
+			chart.Legend[1] = "the best of the others"
+		}
+		cluster := plot.Cluster{Name: g.name}
+		for i, run := range g.best(most).runs {
+			switch {
+			case !named:
+				cluster.Bars = append(cluster.Bars, g.totalBar(m, run, positions[g.labels[run]]))
+			case len(groups) == 1:
+				chart.Clusters = append(chart.Clusters, plot.Cluster{Name: g.labels[run], Bars: []plot.Bar{g.totalBar(m, run, min(i, 1))}})
+			default:
+				bar := g.totalBar(m, run, min(i, 1))
+				bar.Name = g.labels[run]
+				cluster.Bars = append(cluster.Bars, bar)
+			}
+		}
+		if len(cluster.Bars) > 0 {
+			chart.Clusters = append(chart.Clusters, cluster)
+		}
+	}
+	return chart
+}
+
+func (g group) turnaroundChart(rows []taskRow, all []group) plot.Bars {
+	m := turnaround.Lead(g.runs)
+	legend, styles := g.series(all)
+	chart := plot.Bars{Title: g.turnaroundTitle(m), Axis: "turnaround (" + g.unit(m) + ")", Legend: legend}
+	if anyHas(g.runs, m|turnaround.OfCritical) {
+		chart.Title += ";" + criticalMark + " marks a critical task"
+	}
+	for _, row := range rows {
+		cluster := plot.Cluster{Name: taskName(row)}
+		for column, style := range styles {
+			task := row.in[column]
+			bar := plot.Bar{Text: caption(taskFigure(m, task), changeIf(taskChange(m, row.in[0], task)))}
+			if task != nil && m.OfTask(task) != nil {
+				bar.Parts = []plot.Part{{Series: style, Value: float64(*m.OfTask(task))}}
+			}
+			cluster.Bars = append(cluster.Bars, bar)
+		}
+		chart.Clusters = append(chart.Clusters, cluster)
+	}
+	return chart
+}
+
+func (g group) responseChart(all []group) plot.Bars {
+	const m = turnaround.ByWorstResponse
+	legend, styles := g.series(all)
+	chart := plot.Bars{Title: g.title("Worst response of each task"), Axis: g.axis(m), Legend: legend}
+	for _, row := range first(mostTasks, g.responses().rows) {
+		cluster := plot.Cluster{Name: row.name}
+		for column, style := range styles {
+			bar := plot.Bar{Text: "not known"}
+			if r := row.in[column]; r != nil && r.Worst != nil {
+				bar = plot.Bar{Text: m.Text(float64(*r.Worst)), Parts: []plot.Part{{Series: style, Value: drawn(m, float64(*r.Worst))}}}
+				if r.Deadline > 0 {
+					bar.Text += fmt.Sprintf(", %d missed", r.Misses)
+				}
+			}
+			cluster.Bars = append(cluster.Bars, bar)
+		}
+		chart.Clusters = append(chart.Clusters, cluster)
+	}
+	return chart
 }
 
 // costChart stacks the terms of each task's cost. The legend has those that occur.
-func (g group) costChart() (c chart, legend []bar, reweighted bool) {
-	c.Title = "What each task's cost is made of"
-	for _, row := range g.tasks() {
-		cl := cluster{Name: row.name}
-		for column, task := range row.inRun {
-			if task == nil || task.Counters.Cost() == nil {
+func (g group) costChart(rows []taskRow) plot.Bars {
+	chart := plot.Bars{Title: g.title("Cost by term, each at a weight of 1"), Axis: "cost (events)", Legend: make([]string, plot.Styles)}
+	for _, row := range rows {
+		cluster := plot.Cluster{Name: row.name}
+		for _, column := range row.columns() {
+			counters := row.in[column].Counters
+			parts, reported := counters.CostParts()
+			if !reported {
 				continue
 			}
-			sum := *task.Counters.Cost()
-			// Medians of parts need not add up to the median of their sums.
-			reweighted = reweighted || task.Cost != nil && *task.Cost != sum && g.runs[column].Repeats == nil
-			b := bar{Label: g.labels[g.runs[column]], Colour: column, Length: float64(sum), Value: count(sum)}
-			parts, _ := task.Counters.CostParts()
-			for colour, part := range parts {
-				if part.Count == 0 {
-					continue
-				}
-				length := share(float64(part.Count), float64(sum))
-				b.Parts = append(b.Parts, bar{Label: fmt.Sprintf("%s: %d (%.0f%%)", part.Name, part.Count, length), Colour: colour, Length: length})
-				if !slices.ContainsFunc(legend, func(b bar) bool { return b.Colour == colour }) {
-					legend = append(legend, bar{Label: part.Name, Colour: colour})
+			bar := plot.Bar{Text: plot.Short(float64(*counters.Cost()), 3)}
+			if len(g.runs) > 1 {
+				bar.Name = g.labels[g.runs[column]]
+			}
+			for series, part := range parts {
+				if part.Count > 0 {
+					chart.Legend[series] = part.Name
+					bar.Parts = append(bar.Parts, plot.Part{Series: series, Value: float64(part.Count)})
 				}
 			}
-			cl.Bars = append(cl.Bars, b)
+			cluster.Bars = append(cluster.Bars, bar)
 		}
-		if len(cl.Bars) > 0 {
-			c.Clusters = append(c.Clusters, cl)
+		if len(cluster.Bars) > 0 {
+			chart.Clusters = append(chart.Clusters, cluster)
 		}
 	}
-	slices.SortFunc(legend, func(a, b bar) int { return a.Colour - b.Colour })
-	return c.scale(), legend, reweighted
+	return chart
+}
+
+// schedules draws who ran when in each run, all across the same cycles.
+func (g group) schedules() (charts []Chart) {
+	var all []*plot.Lanes
+	span := 1.0
+	for _, run := range g.runs {
+		if run.Accounting == nil || run.Accounting.Schedule == nil {
+			continue
+		}
+		s := run.Accounting.Schedule
+		lanes := &plot.Lanes{Title: g.title("Who ran when: " + g.labels[run]), Axis: "time (cycles)", Slot: float64(max(s.SlotCycles, 1))}
+		for _, lane := range first(mostTasks, s.Lanes) {
+			lanes.Lanes = append(lanes.Lanes, plot.Lane{Name: lane.Name, Overhead: lane.Overhead, Ran: lane.Cycles})
+			span = max(span, float64(len(lane.Cycles))*lanes.Slot)
+		}
+		all, charts = append(all, lanes), append(charts, Chart{"schedule " + g.qualified(run), lanes})
+	}
+	for _, lanes := range all {
+		lanes.Span = span
+	}
+	return charts
 }

@@ -1,11 +1,8 @@
 package report
 
 import (
-	"fmt"
 	"maps"
 	"slices"
-	"strings"
-	"unicode"
 
 	"github.com/pulpemu/pulpemu/csr"
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
@@ -13,8 +10,10 @@ import (
 
 // group is runs that are compared with the first of them.
 type group struct {
+	*Report
 	name string
 	runs []*turnaround.Run
+	base *turnaround.Base
 	// labels are short names, by which the group's runs differ.
 	labels map[*turnaround.Run]string
 }
@@ -22,12 +21,12 @@ type group struct {
 func (r *Report) groups() []group {
 	var groups []group
 	for _, runs := range turnaround.Groups(r.Runs) {
-		groups = append(groups, group{runs[0].Group, runs, labelsOf(runs)})
+		groups = append(groups, group{r, runs[0].Group, runs, turnaround.NewBase(runs[0]), turnaround.ShortNames(runs)})
 	}
 	return groups
 }
 
-func (g group) base() *turnaround.Run { return g.runs[0] }
+func (g group) baseLabel() string { return g.labels[g.base.Run] }
 
 // title puts the group's name, if it has one, before a text.
 func (g group) title(text string) string {
@@ -37,29 +36,119 @@ func (g group) title(text string) string {
 	return g.name + ": " + text
 }
 
-// taskRow is one task in each of a group's runs, or nil where it is missing.
-type taskRow struct {
-	name  string
-	inRun []*turnaround.Task
+// best narrows a large group to its base and the best of the others.
+func (g group) best(most int) group {
+	if len(g.runs) > most {
+		g.runs = append([]*turnaround.Run{g.base.Run}, g.By.Rank(g.runs[1:])[:most-1]...)
+	}
+	return g
 }
 
-// tasks gives the base's tasks in its order, and then those that it lacks.
-func (g group) tasks() []taskRow {
-	var rows []taskRow
+// metrics gives the figures worth showing of some runs, the leading one first.
+func (r *Report) metrics(runs []*turnaround.Run) []turnaround.Metric {
+	lead := turnaround.Lead(runs)
+	all := []turnaround.Metric{lead, lead | turnaround.OfCritical, lead | turnaround.OfOthers}
+	if lead != turnaround.ByTotal && tasksWaited(runs) {
+		all = append(all, turnaround.ByTotal)
+	}
+	all = append(all, turnaround.ByLastFinish, turnaround.ByCycles)
+	if r.showsResponses(runs) {
+		all = append(all, turnaround.ByMisses, turnaround.ByWorstResponse)
+	}
+	if !slices.Contains(all, r.By) {
+		all = append(all, r.By)
+	}
+	return slices.DeleteFunc(all, func(m turnaround.Metric) bool { return !anyHas(runs, m) })
+}
+
+func anyHas(runs []*turnaround.Run, m turnaround.Metric) bool {
+	return slices.ContainsFunc(runs, func(run *turnaround.Run) bool { _, ok := m.Of(run); return ok })
+}
+
+// tasksWaited says whether some printed turnaround is known to leave out a wait.
+func tasksWaited(runs []*turnaround.Run) bool {
+	return slices.ContainsFunc(runs, func(run *turnaround.Run) bool {
+		return slices.ContainsFunc(run.Tasks, func(t turnaround.Task) bool {
+			return t.FromCreation != nil && t.Turnaround != nil && *t.FromCreation != *t.Turnaround
+		})
+	})
+}
+
+// showsResponses is false for tasks that run once and have no deadline, whose
+// response is their turnaround over again.
+func (r *Report) showsResponses(runs []*turnaround.Run) bool {
+	return r.By == turnaround.ByWorstResponse || anyHas(runs, turnaround.ByMisses) || !anyHas(runs, turnaround.ByTotal)
+}
+
+// A matrix sets like things of several runs side by side, and holds only those
+// that are there.
+type matrix[T any] struct {
+	rows  []matrixRow[T]
+	count int
+}
+
+type matrixRow[T any] struct {
+	name string
+	// in holds the thing by the position of its run.
+	in map[int]*T
+}
+
+// align matches things by name: the base's in its order, then those that it lacks.
+func align[T any](runs []*turnaround.Run, things func(*turnaround.Run) []T, name func(*T) string) matrix[T] {
+	var m matrix[T]
 	index := map[string]int{}
-	for column, run := range g.runs {
-		for i := range run.Tasks {
-			key := turnaround.Key(run.Tasks[i].Name)
+	for column, run := range runs {
+		list := things(run)
+		for i := range list {
+			key := turnaround.Key(name(&list[i]))
 			at, ok := index[key]
 			if !ok {
-				at, index[key] = len(rows), len(rows)
-				rows = append(rows, taskRow{run.Tasks[i].Name, make([]*turnaround.Task, len(g.runs))})
+				at, index[key] = len(m.rows), len(m.rows)
+				m.rows = append(m.rows, matrixRow[T]{name(&list[i]), map[int]*T{}})
 			}
-			rows[at].inRun[column] = &run.Tasks[i]
+			m.rows[at].in[column] = &list[i]
+			m.count++
 		}
 	}
-	return rows
+	return m
 }
+
+// columns gives the positions of the runs that have the thing.
+func (r matrixRow[T]) columns() []int { return slices.Sorted(maps.Keys(r.in)) }
+
+// dense says that a cell for every pair is in proportion to what there is to show.
+func dense(rows, columns, filled int) bool { return rows*columns <= 10*filled }
+
+type taskRow = matrixRow[turnaround.Task]
+
+func (g group) tasks() matrix[turnaround.Task] {
+	return align(g.runs, func(r *turnaround.Run) []turnaround.Task { return r.Tasks }, func(t *turnaround.Task) string { return t.Name })
+}
+
+func (g group) responses() matrix[turnaround.Response] {
+	return align(g.runs, func(r *turnaround.Run) []turnaround.Response { return r.Responses }, func(r *turnaround.Response) string { return r.Name })
+}
+
+// taskName marks a critical task.
+func taskName(row taskRow) string {
+	if row.in[row.columns()[0]].Critical {
+		return row.name + criticalMark
+	}
+	return row.name
+}
+
+const criticalMark = " *"
+
+// taskChange gives the change in a task's part of a metric.
+func taskChange(m turnaround.Metric, base, task *turnaround.Task) (percent float64, ok bool) {
+	if base == nil || task == nil || base == task || m.OfTask(base) == nil || m.OfTask(task) == nil {
+		return 0, false
+	}
+	return turnaround.Percent(*m.OfTask(base), *m.OfTask(task)), true
+}
+
+// mostNames bounds the counters and the settings that have a column.
+const mostNames = 64
 
 // counterNames gives the counters that some task reports with at least the
 // given count, in the order of the events.
@@ -84,75 +173,4 @@ func counterNames(runs []*turnaround.Run, least uint64) []string {
 	return append(names, slices.Sorted(maps.Keys(found))...)
 }
 
-// settingNames gives the symbols whose settings differ among the runs.
-func settingNames(runs []*turnaround.Run) []string {
-	varies := map[string]bool{}
-	for _, run := range runs {
-		for _, settings := range []turnaround.Settings{run.Settings, runs[0].Settings} {
-			for symbol := range settings {
-				if run.Settings[symbol] != runs[0].Settings[symbol] {
-					varies[symbol] = true
-				}
-			}
-		}
-	}
-	return slices.Sorted(maps.Keys(varies))
-}
-
-// labelsOf drops what all the names share, as far as what is left still reads
-// as a name, and numbers those that are the same.
-func labelsOf(runs []*turnaround.Run) map[*turnaround.Run]string {
-	names := make([]string, len(runs))
-	for i, run := range runs {
-		names[i] = run.Name
-	}
-	unreadable := func(label string) bool { return len(label) < 3 || unicode.IsDigit(rune(label[0])) }
-	switch short := trimShared(names, `/\-_ `, `/\-_.`); {
-	case len(settingNames(runs)) > 0:
-		names = trimShared(names, `/\ `, "")
-	case !strings.ContainsAny(names[0], `/\.`): // not files, so chosen with care
-	case !slices.ContainsFunc(short, unreadable):
-		names = short
-	default:
-		names = trimShared(names, `/\`, "")
-	}
-	labels := make(map[*turnaround.Run]string, len(runs))
-	uses := map[string]int{}
-	for i, name := range names {
-		if uses[name]++; uses[name] > 1 {
-			name = fmt.Sprintf("%s (%d)", name, uses[name])
-		}
-		labels[runs[i]] = name
-	}
-	return labels
-}
-
-// trimShared cuts the start that the names share up to one of the first
-// separators, and the end that they share from one of the second.
-func trimShared(names []string, afterStart, beforeEnd string) []string {
-	start, end := names[0], names[0]
-	for _, name := range names {
-		for !strings.HasPrefix(name, start) {
-			start = start[:len(start)-1]
-		}
-		for !strings.HasSuffix(name, end) {
-			end = end[1:]
-		}
-	}
-	if start == end && !slices.ContainsFunc(names, func(name string) bool { return name != start }) {
-		afterStart, beforeEnd = `/\`, "" // all the same: keep the file's name
-	}
-	start = start[:strings.LastIndexAny(start, afterStart)+1]
-	if at := strings.IndexAny(end, beforeEnd); at >= 0 {
-		end = end[at:]
-	} else {
-		end = ""
-	}
-	trimmed := make([]string, len(names))
-	for i, name := range names {
-		if trimmed[i] = strings.TrimSuffix(name[len(start):], end); trimmed[i] == "" {
-			return names
-		}
-	}
-	return trimmed
-}
+func first[T any](most int, list []T) []T { return list[:min(len(list), most)] }

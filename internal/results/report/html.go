@@ -1,98 +1,124 @@
 package report
 
 import (
-	"bytes"
+	"bufio"
 	"cmp"
-	_ "embed"
+	_ "embed" // for the template
+	"fmt"
 	"html/template"
 	"io"
 	"slices"
+	"strings"
 
-	"github.com/pulpemu/pulpemu/internal/results/turnaround"
+	"github.com/pulpemu/pulpemu/internal/results/report/plot"
 )
 
 //go:embed page.html
 var pageTemplate string
 
-const (
-	// maxCharted is how many runs of a group are shown task by task; the page has
-	// as many colours.
-	maxCharted = 6
-	// maxTotals is how many runs of a group have a bar for their totals.
-	maxTotals = 24
-)
+// pageColumns is how many characters of a table fit across a printed page.
+const pageColumns = 104
 
 type page struct {
 	Title, Intro string
 	Remarks      []string
-	Overview     []grid
 	Sections     []section
 }
 
-// section is one group's part of the page.
+// section is the overview, or one group's part of the page.
 type section struct {
-	Name string
-	// Charted is fewer than Runs if only the base and the best are in the charts.
-	Runs, Charted int
-	Legend        []bar
-	Totals        []chart
-	Turnaround    chart
-	Cost          chart
-	CostLegend    []bar
-	// Reweighted says that a firmware's cost is not the sum of its parts.
-	Reweighted bool
-	Schedules  []schedule
-	Grids      []grid
+	Name, Note string
+	Charts     []template.HTML
+	Tables     []htmlTable
+}
+
+type htmlTable struct {
+	grid
+	// Width is a class that says on how narrow a screen the rows must wrap.
+	Width string
 }
 
 // WriteHTML writes one page that needs no other file, network or script.
 func (r *Report) WriteHTML(w io.Writer) error {
+	groups := r.groups()
 	p := page{Title: cmp.Or(r.Title, "Turnaround"), Intro: r.Intro, Remarks: r.Remarks()}
-	if r.Layout == Summary {
-		p.Overview = r.grids()
+	p.Sections = []section{{Charts: inline(r.overallCharts(groups)), Tables: htmlTables(r.overview(groups))}}
+	if len(groups) > mostGroups {
+		p.Sections[0].Note = fmt.Sprintf("Of %d groups, the first %d have charts.", len(groups), mostGroups)
 	}
-	for _, g := range r.groups() {
-		p.Sections = append(p.Sections, r.section(g))
+	for i, g := range groups {
+		s, best := section{Name: g.name}, g.best(plot.Styles)
+		var grids []grid
+		if r.Layout == Ranked || len(best.runs) < len(g.runs) || i >= mostGroups {
+			grids = append(grids, g.ranking())
+		}
+		if i < mostGroups {
+			s.Charts, grids = inline(best.charts(groups)), slices.Concat(grids, best.details(), []grid{best.inputs()})
+			if len(best.runs) < len(g.runs) {
+				s.Note = fmt.Sprintf("Of %d runs, the base and the best are shown task by task. The ranking has them all.", len(g.runs))
+			}
+		}
+		s.Tables = htmlTables(withRows(grids))
+		p.Sections = append(p.Sections, s)
 	}
 	parsed, err := template.New("page").Parse(pageTemplate)
 	if err != nil {
 		return err
 	}
-	var out bytes.Buffer
-	if err := parsed.Execute(&out, p); err != nil {
-		return err
-	}
-	_, err = out.WriteTo(w)
-	return err
+	out := bufio.NewWriter(w)
+	return cmp.Or(parsed.Execute(out, p), out.Flush())
 }
 
-func (r *Report) section(g group) section {
-	charted := g.best(r.By, maxCharted)
-	s := section{Name: g.name, Runs: len(g.runs), Charted: len(charted.runs), Turnaround: charted.turnaroundChart()}
-	for i, run := range charted.runs {
-		s.Legend = append(s.Legend, bar{Label: g.labels[run], Colour: i})
-		if run.Accounting != nil && run.Accounting.Schedule != nil {
-			s.Schedules = append(s.Schedules, scheduleOf(g.labels[run], i, run.Accounting.Schedule, charted.longestSchedule()))
+// inline can vouch for the drawings, whose every text plot has escaped.
+func inline(charts []Chart) (elements []template.HTML) {
+	for _, chart := range charts {
+		var figures []plot.Figure
+		if bars, ok := chart.drawing.(plot.Bars); ok {
+			figures = bars.Pages()
+		} else {
+			figures = append(figures, chart.drawing.Draw())
+		}
+		for _, figure := range figures {
+			elements = append(elements, template.HTML(figure.Inline()))
 		}
 	}
-	for _, m := range g.metrics() {
-		if m != turnaround.ByCycles || m == r.By {
-			s.Totals = append(s.Totals, g.best(r.By, maxTotals).totalsChart(m, charted.runs))
-		}
-	}
-	s.Cost, s.CostLegend, s.Reweighted = charted.costChart()
-	if r.Layout == Ranked {
-		s.Grids = append(s.Grids, g.ranking(r.By))
-	}
-	s.Grids = append(s.Grids, charted.turnarounds(), charted.counters(), charted.inputs())
-	s.Grids = slices.DeleteFunc(s.Grids, func(g grid) bool { return len(g.Rows) == 0 })
-	return s
+	return elements
 }
 
-// best narrows a large group to its base and the best of the others.
-func (g group) best(by turnaround.Metric, most int) group {
-	if len(g.runs) > most {
-		g.runs = append([]*turnaround.Run{g.base()}, by.Rank(g.runs[1:])[:most-1]...)
+func htmlTables(grids []grid) (tables []htmlTable) {
+	for _, whole := range grids {
+		for _, g := range whole.split(pageColumns) {
+			t := htmlTable{grid: g}
+			switch width := sum(g.widths()); {
+			case width > 74:
+				t.Width = "wide"
+			case width > 46:
+				t.Width = "medium"
+			}
+			tables = append(tables, t)
+		}
 	}
-	return g
+	return tables
+}
+
+// Markup writes rows by hand: the template would take a minute over a large sweep.
+func (t htmlTable) Markup(rows [][]cell) template.HTML {
+	var out strings.Builder
+	for _, row := range rows {
+		out.WriteString("\n<tr>")
+		for i, c := range row {
+			class, name := "key", ""
+			if i >= t.keys {
+				class = strings.TrimSpace("number " + string(c.Tone))
+				if t.Width != "" && t.Columns[i].Name != changeColumn {
+					name = ` data-name="` + template.HTMLEscapeString(t.Columns[i].Name) + `"`
+				}
+			} else if t.Columns[i].Number {
+				class = "key number"
+			}
+			fmt.Fprintf(&out, `<td class="%s"%s>%s</td>`, class, name, template.HTMLEscapeString(c.Text))
+		}
+		out.WriteString("</tr>")
+	}
+	return template.HTML(out.String())
 }

@@ -1,9 +1,8 @@
 package report
 
 import (
-	"fmt"
+	"cmp"
 	"slices"
-	"strconv"
 
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
@@ -11,103 +10,187 @@ import (
 // grids gives the tables of the report's layout.
 func (r *Report) grids() []grid {
 	groups := r.groups()
-	if r.Layout == Summary {
-		return []grid{
-			summary(groups, turnaround.ByTotal, "Total turnaround in ticks"),
-			summary(groups, turnaround.ByLastFinish, "Last finish in ticks"),
-		}
+	grids := r.overview(groups)
+	if r.Layout == Summary && len(grids) > 0 {
+		return grids
 	}
-	var grids []grid
 	for _, g := range groups {
-		if r.Layout == Ranked {
-			grids = append(grids, g.ranking(r.By))
+		if r.Layout == Detailed {
+			grids = append(append(grids, g.inputs()), g.details()...)
 		} else {
-			grids = append(grids, g.inputs(), g.turnarounds(), g.counters())
+			grids = append(grids, g.ranking())
 		}
 	}
-	return slices.DeleteFunc(grids, func(g grid) bool { return len(g.Rows) == 0 })
+	return withRows(grids)
+}
+
+func withRows(grids []grid) []grid {
+	return slices.DeleteFunc(grids, func(g grid) bool { return len(g.Rows)+len(g.Totals) == 0 })
 }
 
 // inputs explains the labels, unless they are the runs' own names.
 func (g group) inputs() grid {
-	var t grid
+	t := grid{Title: g.name}
 	t.addText("run", "input")
-	if slices.ContainsFunc(g.runs, func(run *turnaround.Run) bool { return g.labels[run] != run.Name }) {
+	if slices.ContainsFunc(g.runs, func(run *turnaround.Run) bool { return g.labels[run] != cmp.Or(run.Input, run.Name) }) {
 		for _, run := range g.runs {
-			t.Rows = append(t.Rows, []cell{plain(g.labels[run]), plain(run.Name)})
+			t.Rows = append(t.Rows, []cell{plain(g.labels[run]), plain(cmp.Or(run.Input, run.Name))})
 		}
 	}
 	return t
 }
 
-func (g group) turnarounds() grid {
-	t := grid{Title: g.title("Turnaround in ticks")}
-	t.addText("task")
-	t.addNumbers(g.labels[g.base()])
-	for _, run := range g.runs[1:] {
-		t.addNumbers(g.labels[run], "change")
+// details gives the tables that have a row for each task.
+func (g group) details() []grid {
+	tasks, lead := g.tasks(), turnaround.Lead(g.runs)
+	leading := g.turnarounds(tasks, lead)
+	if anyHas(g.runs, turnaround.ByLastFinish) {
+		g.addTotal(&leading, "last finish", turnaround.ByLastFinish)
 	}
-	row := func(name string, at func(column int) (value, delta cell)) []cell {
-		cells := []cell{plain(name)}
-		for column := range g.runs {
-			value, delta := at(column)
-			if cells = append(cells, value); column > 0 {
-				cells = append(cells, delta)
-			}
-		}
-		return cells
+	if g.By == turnaround.ByLongest {
+		g.addTotal(&leading, "longest", g.By)
 	}
-	for _, task := range g.tasks() {
-		t.Rows = append(t.Rows, row(task.name, task.turnaround))
-	}
-	total := func(name string, m turnaround.Metric) []cell {
-		return row(name, func(column int) (cell, cell) {
-			return figure(m, g.runs[column]), figureChange(m, g.base(), g.runs[column])
-		})
-	}
-	t.Totals = [][]cell{total("total", turnaround.ByTotal), total("last finish", turnaround.ByLastFinish)}
 	if !slices.ContainsFunc(g.runs, func(run *turnaround.Run) bool { return run.Machine == nil }) {
-		t.Totals = append(t.Totals, total("cycles of the run", turnaround.ByCycles))
+		g.addTotal(&leading, "cycles of the run", turnaround.ByCycles)
 	}
+	grids := []grid{leading}
+	if lead != turnaround.ByTotal && tasksWaited(g.runs) {
+		printed := g.turnarounds(tasks, turnaround.ByTotal)
+		printed.Title += ", as printed, without the wait for the first instruction"
+		grids = append(grids, printed)
+	}
+	if g.showsResponses(g.runs) {
+		grids = append(grids, g.responseTable())
+	}
+	return append(grids, g.counters(tasks))
+}
+
+func (g group) turnaroundTitle(m turnaround.Metric) string {
+	if m == turnaround.ByFromCreation {
+		return g.title("Turnaround from creation in " + g.unit(m))
+	}
+	return g.title("Turnaround in " + g.unit(m))
+}
+
+// turnarounds has a column for each run or, where the runs have few tasks in
+// common, a row for each task of each run.
+func (g group) turnarounds(tasks matrix[turnaround.Task], m turnaround.Metric) grid {
+	t := grid{Title: g.turnaroundTitle(m)}
+	sideBySide := dense(len(tasks.rows), len(g.runs), tasks.count)
+	if sideBySide {
+		t.addText("task")
+		t.addNumbers(g.baseLabel())
+		for _, run := range g.runs[1:] {
+			t.addNumbers(g.labels[run], changeColumn)
+		}
+	} else {
+		t.addText("task", "run")
+		t.addNumbers("turnaround", changeColumn)
+	}
+	for _, row := range tasks.rows {
+		at := func(column int) (value, delta cell) {
+			return taskFigure(m, row.in[column]), changeIf(taskChange(m, row.in[0], row.in[column]))
+		}
+		columns := row.columns()
+		if sideBySide {
+			columns = g.columns()
+		}
+		t.Rows = append(t.Rows, g.rows(&t, taskName(row), columns, at)...)
+	}
+	if anyHas(g.runs, m|turnaround.OfCritical) {
+		g.addTotal(&t, "critical"+criticalMark, m|turnaround.OfCritical)
+		g.addTotal(&t, "other", m|turnaround.OfOthers)
+	}
+	g.addTotal(&t, "total", m)
 	return t
 }
 
-func (t taskRow) turnaround(column int) (value, delta cell) {
-	task := t.inRun[column]
+func (g group) columns() []int {
+	columns := make([]int, len(g.runs))
+	for i := range columns {
+		columns[i] = i
+	}
+	return columns
+}
+
+// rows sets one thing's figures side by side or, if the run is one of the table's
+// keys, one below the other.
+func (g group) rows(t *grid, name string, columns []int, at func(column int) (value, delta cell)) (rows [][]cell) {
+	row := []cell{plain(name)}
+	for _, column := range columns {
+		value, delta := at(column)
+		if t.keys > 1 {
+			rows = append(rows, []cell{row[0], plain(g.labels[g.runs[column]]), value, delta})
+		} else if row = append(row, value); column > 0 {
+			row = append(row, delta)
+		}
+	}
+	if t.keys > 1 {
+		return rows
+	}
+	return [][]cell{row}
+}
+
+func (g group) addTotal(t *grid, name string, m turnaround.Metric) {
+	t.Totals = append(t.Totals, g.rows(t, name, g.columns(), func(column int) (value, delta cell) {
+		return figure(m, g.runs[column]), g.figureChange(m, g.runs[column])
+	})...)
+}
+
+func taskFigure(m turnaround.Metric, task *turnaround.Task) cell {
 	switch {
 	case task == nil:
-		return plain("missing"), plain(absent)
+		return plain("missing")
 	case task.Turnaround == nil:
-		return plain("unfinished"), plain(absent)
+		return plain("unfinished")
+	case m.OfTask(task) == nil:
+		return plain(absent)
+	case *m.OfTask(task) != *task.Turnaround:
+		return ticks(*m.OfTask(task), nil)
 	}
-	value = ticks(*task.Turnaround, task.Range)
-	if percent, ok := t.change(column); ok {
-		return value, change(percent)
-	}
-	return value, plain(absent)
+	return ticks(*task.Turnaround, task.Range)
 }
 
-func (t taskRow) change(column int) (percent float64, ok bool) {
-	base, task := t.inRun[0], t.inRun[column]
-	if column == 0 || base == nil || task == nil || base.Turnaround == nil || task.Turnaround == nil {
-		return 0, false
+func (g group) responseTable() grid {
+	const m = turnaround.ByWorstResponse
+	t := grid{Title: g.title("Responses")}
+	t.addText("task", "run")
+	t.addNumbers(m.Title(), changeColumn, "deadline", "misses")
+	for _, row := range g.responses().rows {
+		for _, column := range row.columns() {
+			base, r := row.in[0], row.in[column]
+			cells := []cell{plain(row.name), plain(g.labels[g.runs[column]]), plain(absent), {}, plain(absent), plain(absent)}
+			if r.Critical {
+				cells[0].Text += criticalMark
+			}
+			if r.Worst != nil {
+				if cells[2] = plain(m.Text(float64(*r.Worst))); column > 0 && base != nil && base.Worst != nil {
+					cells[3] = change(turnaround.Percent(*base.Worst, *r.Worst))
+				}
+			}
+			if r.Deadline > 0 {
+				cells[4], cells[5] = plain(m.Text(float64(r.Deadline))), count(r.Misses)
+			}
+			t.Rows = append(t.Rows, cells)
+		}
 	}
-	return turnaround.Percent(*base.Turnaround, *task.Turnaround), true
+	return t
 }
 
-func (g group) counters() grid {
+func (g group) counters(tasks matrix[turnaround.Task]) grid {
 	t := grid{Title: g.title("Counters and cost")}
-	names := counterNames(g.runs, 1)
+	names := first(mostNames, counterNames(g.runs, 1))
 	t.addText("task", "run")
 	t.addNumbers(names...)
 	t.addNumbers("cost")
 	if len(g.runs) > 1 {
-		t.addNumbers("change")
+		t.addNumbers(changeColumn)
 	}
-	for _, row := range g.tasks() {
+	for _, row := range tasks.rows {
 		name := row.name
-		for column, task := range row.inRun {
-			if task == nil || len(task.Counters) == 0 && task.Cost == nil {
+		for _, column := range row.columns() {
+			task := row.in[column]
+			if len(task.Counters) == 0 && task.Cost == nil {
 				continue
 			}
 			cells := []cell{plain(name), plain(g.labels[g.runs[column]])}
@@ -121,85 +204,11 @@ func (g group) counters() grid {
 			cost, delta := plain(absent), cell{}
 			if task.Cost != nil {
 				cost = count(*task.Cost)
-				if base := row.inRun[0]; column > 0 && base != nil && base.Cost != nil {
+				if base := row.in[0]; column > 0 && base != nil && base.Cost != nil {
 					delta = change(turnaround.Percent(*base.Cost, *task.Cost))
 				}
 			}
 			t.Rows, name = append(t.Rows, append(cells, cost, delta)[:len(t.Columns)]), ""
-		}
-	}
-	return t
-}
-
-// place is a run's position in a ranking. Ties share a rank; 0 is none.
-type place struct {
-	rank int
-	run  *turnaround.Run
-}
-
-func (g group) places(by turnaround.Metric) []place {
-	var places []place
-	var before float64
-	for i, run := range by.Rank(g.runs) {
-		p := place{i + 1, run}
-		value, ok := by.Of(run)
-		if !ok {
-			p.rank = 0
-		} else if i > 0 && value == before {
-			p.rank = places[i-1].rank
-		}
-		places, before = append(places, p), value
-	}
-	return places
-}
-
-// metrics gives the figures that some run of the group has.
-func (g group) metrics() []turnaround.Metric {
-	all := []turnaround.Metric{turnaround.ByTotal, turnaround.ByLastFinish, turnaround.ByCycles}
-	return slices.DeleteFunc(all, func(m turnaround.Metric) bool {
-		return !slices.ContainsFunc(g.runs, func(run *turnaround.Run) bool { _, ok := m.Of(run); return ok })
-	})
-}
-
-func (g group) ranking(by turnaround.Metric) grid {
-	t := grid{Title: g.title(fmt.Sprintf("Ranked by %s; changes are from %s", by.Title(), g.labels[g.base()]))}
-	metrics := g.metrics()
-	if len(metrics) == 0 {
-		t.Title, metrics = g.title("No run has a result"), append(metrics, by)
-	}
-	t.addNumbers("rank")
-	t.addText("run")
-	t.addNumbers("tasks")
-	for _, m := range metrics {
-		t.addNumbers(m.Title(), "change")
-	}
-	for _, p := range g.places(by) {
-		cells := []cell{plain(absent), plain(g.labels[p.run]), plain(strconv.Itoa(len(p.run.Finished())))}
-		if p.rank > 0 {
-			cells[0] = plain(strconv.Itoa(p.rank))
-		}
-		for _, m := range metrics {
-			cells = append(cells, figure(m, p.run), figureChange(m, g.base(), p.run))
-		}
-		t.Rows = append(t.Rows, cells)
-	}
-	return t
-}
-
-func summary(groups []group, m turnaround.Metric, title string) grid {
-	t := grid{Title: title}
-	t.addText("")
-	rows := map[string]int{}
-	for i, g := range groups {
-		t.addNumbers(g.name, "change")
-		for _, run := range g.runs {
-			label := g.labels[run]
-			at, ok := rows[label]
-			if !ok {
-				at, rows[label] = len(t.Rows), len(t.Rows)
-				t.Rows = append(t.Rows, append([]cell{plain(label)}, make([]cell, 2*len(groups))...))
-			}
-			t.Rows[at][1+2*i], t.Rows[at][2+2*i] = figure(m, run), figureChange(m, g.base(), run)
 		}
 	}
 	return t

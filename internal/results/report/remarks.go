@@ -2,34 +2,45 @@ package report
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
-// maxRemarks bounds each kind of remark, which a sweep can have thousands of.
-const maxRemarks = 12
+const (
+	// maxRemarks bounds each kind of remark, which a sweep can have thousands of.
+	maxRemarks = 12
+	// maxListed bounds the names in one remark.
+	maxListed = 20
+)
 
 // Remarks are what a reader must know beside the figures: failures, repeats,
-// and totals that cannot be compared.
+// and runs or totals that cannot be compared.
 func (r *Report) Remarks() []string {
 	var all []string
 	groups := r.groups()
-	for _, remark := range []func(group, *turnaround.Run) string{group.failure, group.repeats, group.otherTasks, group.otherSource} {
-		var found []string
+	for _, remark := range []func(group, *turnaround.Run) string{
+		group.failure, group.otherMachine, group.repeats, group.otherTasks, group.otherDeadlines, group.otherSource,
+	} {
+		found := 0
 		for _, g := range groups {
 			for _, run := range g.runs {
-				if text := remark(g, run); text != "" {
-					found = append(found, g.title(g.labels[run]+" "+text))
+				text := remark(g, run)
+				if text == "" {
+					continue
+				}
+				if found++; found <= maxRemarks {
+					all = append(all, g.title(g.labels[run]+" "+text))
 				}
 			}
 		}
-		if len(found) > maxRemarks {
-			found = append(found[:maxRemarks-1], fmt.Sprintf("The like holds for %d more runs; --format json has them all.", len(found)-maxRemarks+1))
+		if found > maxRemarks {
+			all = append(all, fmt.Sprintf("The like holds for %d more runs; --format json has them all.", found-maxRemarks))
 		}
-		all = append(all, found...)
 	}
-	return all
+	return slices.Concat(all, r.oldMachines(groups), r.starts(groups), r.leftOut())
 }
 
 func (group) failure(run *turnaround.Run) string {
@@ -53,38 +64,142 @@ func (group) repeats(run *turnaround.Run) string {
 }
 
 func (g group) otherTasks(run *turnaround.Run) string {
-	c := turnaround.Compare(g.base(), run)
-	if c.SameTasks() || run.Error != "" || g.base().Error != "" {
+	c := g.base.Compare(run, maxListed)
+	if c.SameTasks() || run.Error != "" || g.base.Error != "" {
 		return ""
 	}
 	var differences []string
-	if len(c.Missing) > 0 {
-		differences = append(differences, "is missing "+list(c.Missing))
+	if c.MissingCount > 0 {
+		differences = append(differences, "is missing "+list(c.Missing, c.MissingCount))
 	}
 	if len(c.Extra) > 0 {
-		differences = append(differences, fmt.Sprintf("has %s, missing from %s", list(c.Extra), g.labels[g.base()]))
+		differences = append(differences, fmt.Sprintf("has %s, missing from %s", list(c.Extra, len(c.Extra)), g.baseLabel()))
 	}
 	text := strings.Join(differences, " and ") + ": the totals cover different tasks and are not compared."
-	if c.Common == 0 {
+	m := turnaround.Lead([]*turnaround.Run{&c.Base, &c.Other})
+	from, common := m.Of(&c.Base)
+	if !common {
 		return text + " No task is in both."
 	}
-	return text + fmt.Sprintf(" Over the %d in common: %v against %v (%s).",
-		c.Common, c.Base.Turnaround, c.Other.Turnaround, Percent(turnaround.Percent(c.Base.Turnaround, c.Other.Turnaround)))
+	to, _ := m.Of(&c.Other)
+	return text + fmt.Sprintf(" Over the %d in common: %s against %s (%s).",
+		len(c.Base.Tasks), m.Text(from), m.Text(to), change(turnaround.Percent(from, to)).Text)
+}
+
+func (g group) otherDeadlines(run *turnaround.Run) string {
+	_, has := turnaround.ByMisses.Of(run)
+	if _, same := g.base.Change(turnaround.ByMisses, run); !has || same || g.base.Error != "" {
+		return ""
+	}
+	return fmt.Sprintf("has other deadlines than %s: their misses are not compared.", g.baseLabel())
 }
 
 func (g group) otherSource(run *turnaround.Run) string {
-	base := g.base()
-	if run.Source == base.Source || run.Source == "" || base.Source == "" {
+	if run.Source == g.base.Source || run.Source == "" || g.base.Source == "" {
 		return ""
 	}
 	return fmt.Sprintf("has %s turnarounds and %s has %s ones: the firmware and the emulator may count from different moments.",
-		run.Source, g.labels[base], base.Source)
+		run.Source, g.baseLabel(), g.base.Source)
 }
 
-func list(names []string) string {
-	const most = 20
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+func (g group) otherMachine(run *turnaround.Run) string {
+	m, base := run.Machine, g.base.Machine
+	if m == nil || base == nil {
+		return ""
+	}
+	var steps []string
+	add, drop := m.Differences(base)
+	if len(add) > 0 {
+		steps = append(steps, "with "+strings.Join(add, " "))
+	}
+	if len(drop) > 0 {
+		steps = append(steps, "without "+strings.Join(drop, " "))
+	}
+	switch {
+	case len(steps) > 0:
+		return fmt.Sprintf("ran on another machine than %s, so the firmware may not be what differs. To make them alike, run it %s.",
+			g.baseLabel(), strings.Join(steps, " and "))
+	case m.Version != base.Version && m.Image == base.Image && m.Recorded() && m.Cycles != base.Cycles && maps.Equal(run.Settings, g.base.Settings):
+		return fmt.Sprintf("is the same firmware as %s, but is from pulpemu %s and not %s: run both with one version.", g.baseLabel(), m.Version, base.Version)
+	}
+	return ""
+}
+
+// oldMachines tells of results that do not say what they ran on. Equal cycles
+// show that it was the same.
+func (r *Report) oldMachines(groups []group) []string {
+	var names []string
+	seen, conflicts := map[*turnaround.Run]bool{}, false
+	for _, g := range groups {
+		for _, run := range g.runs[1:] {
+			old, recent := g.base.Run, run
+			if old.Machine == nil || recent.Machine == nil || old.Machine.Recorded() == recent.Machine.Recorded() || old.Machine.Cycles == recent.Machine.Cycles {
+				continue
+			}
+			if old.Machine.Recorded() {
+				old, recent = recent, old
+			}
+			if conflicts = conflicts || *recent.Machine.BankConflicts; !seen[old] {
+				seen[old], names = true, append(names, g.qualified(old))
+			}
+		}
+	}
+	if len(names) == 0 {
+		return nil
+	}
+	text := "The results of " + list(names, len(names)) + " are too old to tell what machine they ran on, beyond its model."
+	if conflicts {
+		return []string{text + " Bank conflicts were off by default then, and are on here: give --bank-conflicts=false, or save those results anew."}
+	}
+	return []string{text + " Save them anew to be sure that the machines are alike."}
+}
+
+// starts tells why there is no last finish, or what sets the two totals apart.
+func (r *Report) starts(groups []group) []string {
+	var names []string
+	for _, g := range groups {
+		for _, run := range g.runs {
+			if run.LacksStarts() {
+				names = append(names, g.qualified(run))
+			}
+		}
+	}
+	which := "The tasks' starts are not known for " + list(names, len(names))
+	switch {
+	case len(names) == 0 && r.Layout != Summary && tasksWaited(turnaround.All(r.Runs)):
+		return []string{"A printed turnaround, and so the total turnaround, flatters a scheduler that starts tasks late. That from creation does not."}
+	case len(names) == 0:
+		return nil
+	case len(names) == len(r.Runs):
+		which = "The tasks' starts are not known"
+	}
+	remarks := []string{which + `, so there is no turnaround from creation and no last finish: a printed time may leave out the wait for the first instruction. Have each task print "NAME start : TICK".`}
+	if r.By == turnaround.ByLongest {
+		remarks = append(remarks, "--by last-finish goes by the longest turnaround instead, which is too low for a scheduler that starts tasks late.")
+	}
+	return remarks
+}
+
+func (r *Report) leftOut() []string {
+	runs := turnaround.All(r.Runs)
+	if len(counterNames(runs, 0)) <= mostNames && len(turnaround.Varied(runs)) <= mostNames {
+		return nil
+	}
+	return []string{fmt.Sprintf("Only %d counters and %[1]d settings have a column; --format json has them all.", mostNames)}
+}
+
+// qualified names a run as --label does.
+func (g group) qualified(run *turnaround.Run) string {
+	if g.name == "" {
+		return g.labels[run]
+	}
+	return g.name + "/" + g.labels[run]
+}
+
+// list names the first of count things.
+func list(names []string, count int) string {
+	if names = first(maxListed, names); count > len(names) {
+		return fmt.Sprintf("%s and %d more", strings.Join(names, ", "), count-len(names))
 	}
 	return strings.Join(names, ", ")
 }

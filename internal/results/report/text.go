@@ -1,24 +1,26 @@
 package report
 
 import (
-	"io"
+	"bufio"
+	"fmt"
 	"strings"
 	"unicode"
 
 	"github.com/jedib0t/go-pretty/v6/table"
-	"github.com/jedib0t/go-pretty/v6/text"
+	pretty "github.com/jedib0t/go-pretty/v6/text"
+
+	"github.com/pulpemu/pulpemu/internal/text"
 )
 
-func (r *Report) writeText(w io.Writer, colour bool) error {
+func (r *Report) writeText(w *bufio.Writer, colour bool) {
 	show := func(c cell) string {
-		shown := printable(c.Text)
 		switch {
 		case colour && c.Tone == better:
-			return text.Escape(shown, text.FgGreen.EscapeSeq())
+			return pretty.Escape(c.Text, pretty.FgGreen.EscapeSeq())
 		case colour && c.Tone == worse:
-			return text.Escape(shown, text.FgRed.EscapeSeq())
+			return pretty.Escape(c.Text, pretty.FgRed.EscapeSeq())
 		}
-		return shown
+		return c.Text
 	}
 	var blocks []string
 	for _, g := range r.grids() {
@@ -27,16 +29,16 @@ func (r *Report) writeText(w io.Writer, colour bool) error {
 			t.AppendSeparator()
 			t.AppendRows(rowsOf(g.Totals, show))
 		}
-		blocks = append(blocks, strings.TrimPrefix(printable(g.Title)+"\n"+t.Render(), "\n"))
+		blocks = append(blocks, strings.TrimPrefix(text.Printable(g.Title)+"\n"+t.Render(), "\n"))
 	}
 	var remarks []string
 	for _, remark := range r.Remarks() {
-		remarks = append(remarks, printable(remark))
+		remarks = append(remarks, text.Printable(remark))
 	}
-	return writeBlocks(w, append(blocks, strings.Join(remarks, "\n")))
+	writeBlocks(w, append(blocks, strings.Join(remarks, "\n")))
 }
 
-func (r *Report) writeMarkdown(w io.Writer) error {
+func (r *Report) writeMarkdown(w *bufio.Writer) {
 	show := func(c cell) string { return markdown(c.Text) }
 	var blocks []string
 	for _, g := range r.grids() {
@@ -56,18 +58,17 @@ func (r *Report) writeMarkdown(w io.Writer) error {
 	for _, remark := range r.Remarks() {
 		remarks = append(remarks, "- "+markdown(remark))
 	}
-	return writeBlocks(w, append(blocks, strings.Join(remarks, "\n")))
+	writeBlocks(w, append(blocks, strings.Join(remarks, "\n")))
 }
 
-func writeBlocks(w io.Writer, blocks []string) error {
-	_, err := io.WriteString(w, strings.TrimRight(strings.Join(blocks, "\n\n"), "\n")+"\n")
-	return err
+func writeBlocks(w *bufio.Writer, blocks []string) {
+	fmt.Fprintln(w, strings.TrimRight(strings.Join(blocks, "\n\n"), "\n"))
 }
 
 // writer gives the grid's heading and rows, without its totals.
 func (g *grid) writer(show func(cell) string) table.Writer {
 	style := table.StyleDefault
-	style.Format.Header = text.FormatDefault
+	style.Format.Header = pretty.FormatDefault
 	style.Options = table.Options{SeparateHeader: true, SeparateColumns: true}
 	style.Box.PaddingLeft, style.Box.PaddingRight = "", ""
 	style.Box.MiddleVertical, style.Box.MiddleSeparator = "  ", "  "
@@ -78,11 +79,11 @@ func (g *grid) writer(show func(cell) string) table.Writer {
 	var header table.Row
 	var configs []table.ColumnConfig
 	for i, c := range g.Columns {
-		align := text.AlignLeft
+		align := pretty.AlignLeft
 		if c.Number {
-			align = text.AlignRight
+			align = pretty.AlignRight
 		}
-		header = append(header, show(plain(c.Name)))
+		header = append(header, show(cell{Text: c.Name}))
 		configs = append(configs, table.ColumnConfig{Number: i + 1, Align: align, AlignHeader: align})
 	}
 	t.SetColumnConfigs(configs)
@@ -101,20 +102,10 @@ func rowsOf(cells [][]cell, show func(cell) string) []table.Row {
 	return rows
 }
 
-// printable keeps a name from driving the terminal or reordering its line.
-func printable(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, name)
-}
-
 // markdown keeps a name from turning into markup. The table's writer escapes
 // the bars, and an underscore within a word means nothing.
 func markdown(name string) string {
-	runes := []rune(printable(name))
+	runes := []rune(text.Printable(name))
 	inWord := func(i int) bool {
 		return i >= 0 && i < len(runes) && (unicode.IsLetter(runes[i]) || unicode.IsDigit(runes[i]))
 	}

@@ -1,10 +1,15 @@
 package turnaround
 
-import (
-	"cmp"
-	"fmt"
-	"slices"
-)
+import "crypto/sha256"
+
+// All gives a pointer to each run.
+func All(runs []Run) []*Run {
+	all := make([]*Run, len(runs))
+	for i := range runs {
+		all[i] = &runs[i]
+	}
+	return all
+}
 
 // Groups splits runs by their Group, in the order of first appearance. The
 // first run of each group is its base.
@@ -22,121 +27,83 @@ func Groups(runs []Run) [][]*Run {
 	return groups
 }
 
-// Comparison sets a run against its base.
-type Comparison struct {
-	// Missing names the tasks that finished only in the base, and Extra those
-	// that finished only in the run.
-	Missing, Extra []string
-	// Common is the number of tasks that finished in both.
-	Common int
-	// Base and Other are totals over the common tasks.
-	Base, Other Totals
+// Base is a run that others are set against. It keeps what it has worked out, so
+// that a comparison takes time in proportion to the other run alone.
+type Base struct {
+	*Run
+	finished []Task
+	byKey    map[string]*Task
+	figures  map[Metric]baseFigure
 }
 
-// Compare sets other against base.
-func Compare(base, other *Run) Comparison {
-	inBase, missing := split(base, other)
-	inOther, extra := split(other, base)
-	c := Comparison{Missing: missing, Extra: extra, Common: len(inBase), Base: base.Totals(), Other: other.Totals()}
-	if !c.SameTasks() {
-		c.Base, c.Other = totalsOf(inBase), totalsOf(inOther)
+type baseFigure struct {
+	value  float64
+	ok     bool
+	covers [sha256.Size]byte
+}
+
+// NewBase prepares a run, which must not change afterwards.
+func NewBase(run *Run) *Base {
+	return &Base{Run: run, finished: run.Finished(), byKey: run.ByKey(), figures: map[Metric]baseFigure{}}
+}
+
+// Task gives the base's task of a name, or nil.
+func (b *Base) Task(name string) *Task { return b.byKey[Key(name)] }
+
+// Change gives the percentage from the base to other, if both have the figure
+// and it covers the same tasks.
+func (b *Base) Change(m Metric, other *Run) (percent float64, ok bool) {
+	from, known := b.figures[m]
+	if !known {
+		from.value, from.ok = m.Of(b.Run)
+		from.covers = m.covers(b.Run)
+		b.figures[m] = from
+	}
+	to, ok := m.Of(other)
+	if !from.ok || !ok || from.covers != m.covers(other) {
+		return 0, false
+	}
+	return Percent(from.value, to), true
+}
+
+// Comparison tells how the finished tasks of a run differ from its base's.
+type Comparison struct {
+	// Missing names tasks that finished only in the base, of which there are
+	// MissingCount, and Extra those that finished only in the run.
+	Missing, Extra []string
+	MissingCount   int
+	// Base and Other hold just the tasks that finished in both.
+	Base, Other Run
+}
+
+// Compare sets other against the base, and names up to mostMissing tasks that it lacks.
+func (b *Base) Compare(other *Run, mostMissing int) Comparison {
+	var c Comparison
+	common := map[string]bool{}
+	for _, task := range other.Finished() {
+		if twin := b.Task(task.Name); twin != nil && twin.Turnaround != nil {
+			common[twin.Name] = true
+			c.Base.Tasks, c.Other.Tasks = append(c.Base.Tasks, *twin), append(c.Other.Tasks, task)
+		} else {
+			c.Extra = append(c.Extra, task.Name)
+		}
+	}
+	c.MissingCount = len(b.finished) - len(common)
+	for i := 0; len(c.Missing) < min(c.MissingCount, mostMissing); i++ {
+		if name := b.finished[i].Name; !common[name] {
+			c.Missing = append(c.Missing, name)
+		}
 	}
 	return c
 }
 
-// split divides a's finished tasks by whether they also finished in b.
-func split(a, b *Run) (common []Task, alone []string) {
-	inB := b.ByKey()
-	for _, task := range a.Finished() {
-		if twin := inB[Key(task.Name)]; twin != nil && twin.Turnaround != nil {
-			common = append(common, task)
-		} else {
-			alone = append(alone, task.Name)
-		}
-	}
-	return common, alone
-}
-
 // SameTasks says whether the runs' own totals can be compared.
-func (c Comparison) SameTasks() bool { return len(c.Missing)+len(c.Extra) == 0 }
+func (c Comparison) SameTasks() bool { return c.MissingCount+len(c.Extra) == 0 }
 
 // Percent gives the change from base to other. A rise from 0 is infinite.
-func Percent[T Ticks | uint64 | float64](base, other T) float64 {
+func Percent[T ~float64 | ~uint64 | ~int64](base, other T) float64 {
 	if base == other {
 		return 0
 	}
 	return (float64(other) - float64(base)) * 100 / float64(base)
-}
-
-// Metric is the figure by which runs are ranked and gated; less is better. It
-// is a pflag.Value.
-type Metric uint8
-
-// The metrics.
-const (
-	ByTotal Metric = iota
-	ByLastFinish
-	ByCycles
-)
-
-func (m Metric) String() string { return [...]string{"total", "last-finish", "cycles"}[m] }
-
-// Title names the metric in a sentence.
-func (m Metric) Title() string { return [...]string{"total turnaround", "last finish", "cycles"}[m] }
-
-// Type names the flag's value.
-func (Metric) Type() string { return "metric" }
-
-// Set chooses the metric by its name.
-func (m *Metric) Set(name string) error {
-	for candidate := ByTotal; candidate <= ByCycles; candidate++ {
-		if candidate.String() == name {
-			*m = candidate
-			return nil
-		}
-	}
-	return fmt.Errorf("choose %s, %s or %s", ByTotal, ByLastFinish, ByCycles)
-}
-
-// Of gives the run's figure, unless it failed or has none.
-func (m Metric) Of(r *Run) (value float64, ok bool) {
-	switch {
-	case r.Error != "":
-		return 0, false
-	case m == ByCycles && r.Machine != nil:
-		return float64(r.Machine.Cycles), true
-	case m == ByCycles || len(r.Finished()) == 0:
-		return 0, false
-	case m == ByLastFinish:
-		return float64(r.Totals().LastFinish), true
-	}
-	return float64(r.Totals().Turnaround), true
-}
-
-// Change gives the percentage from base to other, if both have the figure and,
-// for a total over tasks, it covers the same tasks.
-func (m Metric) Change(base, other *Run) (percent float64, ok bool) {
-	from, inBase := m.Of(base)
-	to, inOther := m.Of(other)
-	if !inBase || !inOther || m != ByCycles && !Compare(base, other).SameTasks() {
-		return 0, false
-	}
-	return Percent(from, to), true
-}
-
-// Rank gives the runs from best to worst, and then those without the figure.
-// Ties keep their order.
-func (m Metric) Rank(runs []*Run) []*Run {
-	values := make(map[*Run]float64, len(runs))
-	var ranked, rest []*Run
-	for _, run := range runs {
-		if value, ok := m.Of(run); ok {
-			values[run] = value
-			ranked = append(ranked, run)
-		} else {
-			rest = append(rest, run)
-		}
-	}
-	slices.SortStableFunc(ranked, func(a, b *Run) int { return cmp.Compare(values[a], values[b]) })
-	return append(ranked, rest...)
 }

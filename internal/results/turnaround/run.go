@@ -1,11 +1,12 @@
-// Package turnaround holds the results of runs, reads them from logs and JSON,
-// and compares them.
+// Package turnaround holds the results of runs, compares them, and writes them
+// as JSON.
 package turnaround
 
 import (
 	"math"
 	"strconv"
 	"strings"
+	"time"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -35,6 +36,8 @@ func (t Ticks) Tidy() Ticks {
 // Run is the result of one input: a log, or a firmware that was run.
 type Run struct {
 	Name string `json:"name"`
+	// Input is the name that the run had before the user gave it one.
+	Input string `json:"input,omitempty"`
 	// Group keeps runs apart: each is compared with the first of its group.
 	Group    string   `json:"group,omitempty"`
 	Settings Settings `json:"settings,omitempty"`
@@ -43,12 +46,23 @@ type Run struct {
 	Source     Source      `json:"source,omitempty"`
 	Repeats    *Repeats    `json:"repeats,omitempty"`
 	Tasks      []Task      `json:"tasks"`
+	Responses  []Response  `json:"responses,omitempty"`
 	Machine    *Machine    `json:"machine,omitempty"`
 	Accounting *Accounting `json:"accounting,omitempty"`
 }
 
 // Settings holds the value given to each symbol before the start.
 type Settings map[string]string
+
+// SettingsOf reads texts of the form SYMBOL=VALUE.
+func SettingsOf(texts []string) Settings {
+	settings := Settings{}
+	for _, text := range texts {
+		symbol, value, _ := strings.Cut(text, "=")
+		settings[symbol] = value
+	}
+	return settings
+}
 
 // Source says where the figures of a run's tasks come from.
 type Source string
@@ -108,28 +122,16 @@ type Repeats struct {
 	FromCreation *Spread `json:"total_from_creation,omitempty"`
 }
 
-// Machine holds the totals of a run that the emulator made.
-type Machine struct {
-	Model string `json:"model"`
-	Stop  Stop   `json:"stop"`
-	// ExitCode is the firmware's, if it exited.
-	ExitCode *uint32 `json:"exit_code,omitempty"`
-	// Cycles and Nanoseconds are elapsed guest time, sleep included.
-	Cycles      uint64   `json:"cycles"`
-	Nanoseconds int64    `json:"nanoseconds"`
-	Counters    Counters `json:"counters"`
+// Response is what a kernel's task is judged by if it need not finish.
+type Response struct {
+	Name string `json:"name"`
+	// Worst is nil for a task that was never made ready.
+	Worst *time.Duration `json:"worst_nanoseconds,omitempty"`
+	// Misses counts the responses that took longer than the Deadline, if there is one.
+	Deadline time.Duration `json:"deadline_nanoseconds,omitempty"`
+	Misses   uint64        `json:"misses,omitempty"`
+	Critical bool          `json:"critical,omitempty"`
 }
-
-// Stop says what ended a run.
-type Stop string
-
-// The ways in which a run ends.
-const (
-	Exited      Stop = "exit"
-	Limit       Stop = "limit"
-	Fault       Stop = "fault"
-	Interrupted Stop = "interrupted"
-)
 
 // Finished gives the tasks that have a turnaround.
 func (r *Run) Finished() []Task {
