@@ -40,7 +40,7 @@ func (r *Report) Remarks() []string {
 			all = append(all, fmt.Sprintf("The like holds for %d more runs; --format json has them all.", found-maxRemarks))
 		}
 	}
-	return slices.Concat(all, r.oldMachines(groups), r.starts(groups), r.leftOut())
+	return slices.Concat(all, r.oldMachines(groups), r.starts(groups), r.leftOut(), r.Notes)
 }
 
 func (group) failure(run *turnaround.Run) string {

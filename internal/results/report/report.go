@@ -21,6 +21,8 @@ type Report struct {
 	By turnaround.Metric
 	// OwnUnit says that printed turnarounds may not be in ticks.
 	OwnUnit bool
+	// Notes come last among the Remarks.
+	Notes []string
 	// Published is set beside the overview of the groups.
 	Published []Published
 }

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"unicode/utf8"
+
+	"github.com/pulpemu/pulpemu/internal/text"
 )
 
 // ResultName names the JSON file of a point. Names sort in the order of the
@@ -32,11 +35,33 @@ func CommandLine(words []string) (string, error) {
 			return !isAlphanumeric(r) && !strings.ContainsRune("-_./:,+", r) && (r != '=' || i == 0 || word[0] == '=')
 		}
 		if word == "" || strings.ContainsFunc(word, special) {
-			word = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+			word = quote(word)
 		}
 		quoted[i] = word
 	}
 	return strings.Join(quoted, " "), nil
+}
+
+// quote has printf spell what a terminal must not see, since not every shell has $'...'.
+func quote(word string) string {
+	quoted := []byte{'\''}
+	for len(word) > 0 {
+		_, size := utf8.DecodeRuneInString(word)
+		switch char := word[:size]; {
+		case char == "'":
+			quoted = append(quoted, `'\''`...)
+		case text.Printable(char) != char:
+			quoted = append(quoted, `'"$(printf '`...)
+			for _, b := range []byte(char) {
+				quoted = fmt.Appendf(quoted, `\%03o`, b)
+			}
+			quoted = append(quoted, `')"'`...)
+		default:
+			quoted = append(quoted, char...)
+		}
+		word = word[size:]
+	}
+	return string(quoted) + "'"
 }
 
 func isAlphanumeric(r rune) bool {

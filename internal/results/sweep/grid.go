@@ -19,6 +19,29 @@ type Axis struct {
 	Values []string
 }
 
+// Telling gives the values that must be tried to know that all suit the symbol:
+// a variable that holds two whole numbers holds those between them.
+func (a Axis) Telling() (values []string) {
+	var least, most *big.Int
+	for _, value := range a.Values {
+		n, ok := new(big.Int).SetString(value, 10)
+		if !ok || n.String() != value {
+			values = append(values, value)
+			continue
+		}
+		if least == nil || n.Cmp(least) < 0 {
+			least = n
+		}
+		if most == nil || n.Cmp(most) > 0 {
+			most = n
+		}
+	}
+	if least != nil {
+		values = append(values, least.String(), most.String())
+	}
+	return values
+}
+
 // Setting is one symbol's value.
 type Setting struct{ Symbol, Value string }
 

@@ -160,7 +160,7 @@ func (m Metric) covers(r *Run) [sha256.Size]byte {
 }
 
 // Rank gives the runs from best to worst, and then those without the figure.
-// Ties keep their order.
+// Ties keep their order, but that the worst response settles those of misses.
 func (m Metric) Rank(runs []*Run) []*Run {
 	values := make(map[*Run]float64, len(runs))
 	var ranked, rest []*Run
@@ -171,6 +171,9 @@ func (m Metric) Rank(runs []*Run) []*Run {
 		} else {
 			rest = append(rest, run)
 		}
+	}
+	if m == ByMisses {
+		ranked = ByWorstResponse.Rank(ranked)
 	}
 	slices.SortStableFunc(ranked, func(a, b *Run) int { return cmp.Compare(values[a], values[b]) })
 	return append(ranked, rest...)

@@ -53,7 +53,7 @@ func ShortNames(runs []*Run) map[*Run]string {
 	switch short := trimShared(names, `/\-_ `, `/\-_.`); {
 	case slices.ContainsFunc(runs, func(run *Run) bool { return run.Input != "" }): // the user's own
 	case len(Varied(runs)) > 0 && strings.Contains(names[0]+names[len(names)-1], "="):
-		names = trimShared(names, `/\ `, " ")
+		names = dropSharedWords(trimShared(names, `/\ `, " "))
 	case !strings.ContainsAny(names[0], `/\.`): // not files, so chosen with care
 	case !slices.ContainsFunc(short, unreadable):
 		names = short
@@ -69,6 +69,24 @@ func ShortNames(runs []*Run) map[*Run]string {
 		labels[runs[i]] = name
 	}
 	return labels
+}
+
+// dropSharedWords takes out the settings that all the names have.
+func dropSharedWords(names []string) []string {
+	uses := map[string]int{}
+	for _, name := range names {
+		for _, word := range slices.Compact(slices.Sorted(strings.FieldsSeq(name))) {
+			uses[word]++
+		}
+	}
+	shorter := make([]string, len(names))
+	for i, name := range names {
+		own := slices.DeleteFunc(strings.Fields(name), func(word string) bool { return uses[word] == len(names) && strings.Contains(word, "=") })
+		if shorter[i] = strings.Join(own, " "); len(own) == 0 {
+			return names
+		}
+	}
+	return shorter
 }
 
 // trimShared cuts the start that the names share up to one of the first

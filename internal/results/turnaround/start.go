@@ -83,6 +83,9 @@ func (r *Run) knowsFinishes() bool {
 // LacksStarts says that the run has turnarounds, but none from creation.
 func (r *Run) LacksStarts() bool { return r.Error == "" && !r.knowsStarts() }
 
+// LacksFinishes says that the run has turnarounds, but no last finish.
+func (r *Run) LacksFinishes() bool { return r.Error == "" && !r.knowsFinishes() }
+
 // Lead gives the total to show first: that from creation if all the runs know it.
 func Lead(runs []*Run) Metric {
 	if slices.ContainsFunc(runs, (*Run).LacksStarts) {

@@ -1,4 +1,4 @@
-package main
+package study
 
 import (
 	"context"
@@ -11,19 +11,25 @@ import (
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
-// measureAll runs the jobs with a progress line, and passes on each different
-// warning once. It sets the batch's Explain and Notify.
-func measureAll(ctx context.Context, con *console, batch measure.Batch, jobs []measure.Job) []turnaround.Run {
-	p := &batchProgress{con: con, jobs: len(jobs), started: time.Now(), said: map[string]bool{}}
-	batch.Explain, batch.Notify = stopError, p.notify
-	finished := batch.Finished
+const (
+	progressInterval = 100 * time.Millisecond
+	// mostAccounted is the largest batch that keeps each run's accounting, which
+	// is ten times the size of its results.
+	mostAccounted = 1000
+)
+
+// measure runs the jobs with a progress line, and passes on each different warning once.
+func (s *Study) measure(ctx context.Context, jobs []measure.Job) []turnaround.Run {
+	p := &batchProgress{con: s.Console, jobs: len(jobs), started: time.Now(), said: map[string]bool{}}
+	batch := s.Batch
+	batch.Notify = p.notify
 	batch.Finished = func(run *turnaround.Run) {
-		if finished != nil {
-			finished(run)
+		if s.Judge.Excuse(run); len(jobs) > mostAccounted {
+			run.Accounting = nil
 		}
 		p.count(run)
 	}
-	defer con.clearProgress()
+	defer s.Console.ClearProgress()
 	runs := make(chan []turnaround.Run)
 	go func() { runs <- batch.Run(ctx, jobs) }()
 	for tick := time.Tick(progressInterval); ; {
@@ -37,7 +43,7 @@ func measureAll(ctx context.Context, con *console, batch measure.Batch, jobs []m
 }
 
 type batchProgress struct {
-	con     *console
+	con     Console
 	jobs    int
 	started time.Time
 
@@ -72,11 +78,11 @@ func (p *batchProgress) show() {
 	if left := (p.estimate - elapsed).Round(time.Second); left > 0 {
 		text += fmt.Sprintf(", about %v left", left)
 	}
-	if p.con.screen != nil {
-		p.con.progressf("pulpemu: %s", text)
+	if p.con.HasProgress() {
+		p.con.Progressf("pulpemu: %s", text)
 	} else if elapsed-p.logged >= logEvery {
 		p.logged = elapsed
-		p.con.notef("%s", text)
+		p.con.Notef("%s", text)
 	}
 }
 
@@ -88,8 +94,8 @@ func (p *batchProgress) notify(job *measure.Job, text string) {
 		return
 	}
 	if p.said[text] = true; len(p.said) > most {
-		p.con.notef("further warnings are not shown")
+		p.con.Notef("further warnings are not shown")
 		return
 	}
-	p.con.notef("%s: %s", strings.TrimSpace(job.Group+" "+job.Name), text)
+	p.con.Notef("%s: %s", strings.TrimSpace(job.Group+" "+job.Name), text)
 }

@@ -1,4 +1,4 @@
-package main
+package study
 
 import (
 	"bufio"
@@ -26,7 +26,7 @@ type input struct {
 }
 
 // readInputs reads all the paths, and reports all that is wrong with them.
-func readInputs(ctx context.Context, con *console, paths []string, pattern *read.Pattern) ([]input, error) {
+func (s *Study) readInputs(ctx context.Context, paths []string, stdin io.Reader) ([]input, error) {
 	if at := slices.Index(paths, "-"); at >= 0 && slices.Contains(paths[at+1:], "-") {
 		return nil, errors.New("standard input can be read only once")
 	}
@@ -36,26 +36,24 @@ func readInputs(ctx context.Context, con *console, paths []string, pattern *read
 	for i, path := range paths {
 		// A read from a pipe or a terminal cannot be cancelled, only left behind.
 		done := make(chan struct{})
-		source := &countingReader{Reader: con.stdin}
+		source := &countingReader{Reader: stdin}
 		go func() {
 			defer close(done)
-			problems[i] = inputs[i].read(path, source, pattern)
+			problems[i] = inputs[i].read(path, source, s.Batch.Pattern)
 		}()
 		for waiting := true; waiting; {
 			select {
 			case <-ctx.Done():
-				return nil, interruptedError{"reading " + path}
+				return nil, interrupted("interrupted while reading " + path)
 			case <-tick:
 				if megabytes := source.count.Load() / 1e6; megabytes > 0 {
-					con.progressf("pulpemu: %d MB of %s read", megabytes, path)
+					s.Console.Progressf("pulpemu: %d MB of %s read", megabytes, path)
 				}
 			case <-done:
 				waiting = false
 			}
 		}
-		for _, note := range inputs[i].notes {
-			con.notef("%s", note)
-		}
+		s.note(inputs[i].notes)
 	}
 	return inputs, errors.Join(problems...)
 }
@@ -91,25 +89,6 @@ func (in *input) read(path string, source *countingReader, pattern *read.Pattern
 	return nil
 }
 
-// runsOf gives the inputs' runs in order. Results that were saved from the same
-// firmware at different times share a name, and so take those of their files.
-func runsOf(inputs []input) []turnaround.Run {
-	uses := map[string]int{}
-	for _, in := range inputs {
-		for _, run := range in.runs {
-			uses[run.Name]++
-		}
-	}
-	var runs []turnaround.Run
-	for _, in := range inputs {
-		if len(in.runs) == 1 && uses[in.runs[0].Name] > 1 {
-			in.runs[0].Name = in.name
-		}
-		runs = append(runs, in.runs...)
-	}
-	return runs
-}
-
 type countingReader struct {
 	io.Reader
 	count atomic.Int64
@@ -120,9 +99,3 @@ func (r *countingReader) Read(p []byte) (int, error) {
 	r.count.Add(int64(n))
 	return n, err
 }
-
-// interruptedError is a context.Canceled that says what was cut off.
-type interruptedError struct{ activity string }
-
-func (e interruptedError) Error() string { return "interrupted while " + e.activity }
-func (interruptedError) Unwrap() error   { return context.Canceled }

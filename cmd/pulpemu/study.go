@@ -1,0 +1,90 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/pflag"
+
+	"github.com/pulpemu/pulpemu/internal/results/judge"
+	"github.com/pulpemu/pulpemu/internal/results/measure"
+	"github.com/pulpemu/pulpemu/internal/results/study"
+	"github.com/pulpemu/pulpemu/internal/session"
+)
+
+// studyFlags are those that demo, compare and sweep share. Each declares the
+// groups that it has.
+type studyFlags struct {
+	flags   *pflag.FlagSet
+	output  study.Output
+	judge   judge.Judge
+	pattern patternFlag
+	machine *machineFlags
+}
+
+func (f *studyFlags) addOutput() {
+	f.flags.Var(&f.output.Format, "format", "print the results as `table|csv|json|markdown|latex`")
+	f.flags.StringVar(&f.output.Page, "html", "", "also write a page with charts, which works offline, to `FILE`")
+	f.flags.StringVar(&f.output.Charts, "svg", "", "also write each chart as a file in a `DIRECTORY`")
+	heading(f.flags, "Output")
+}
+
+func (f *studyFlags) addJudge() {
+	f.flags.StringVar(&f.judge.Base, "base", "", "count changes from the run of this `NAME` or with these settings, in each group")
+	f.flags.StringSliceVar(&f.judge.Critical, "critical", nil, "mark the tasks that the scheduler is meant to favour, and total both classes: `TASK,...`")
+	f.flags.Var(&f.judge.By, "by", "the figure that ranks and gates: `"+judge.Figures+"`")
+	f.flags.Var(&f.judge.Over, "fail-over", "exit with 1 if a run's figure is more than `PERCENT` above the base's")
+	f.flags.Var(&f.judge.Above, "fail-above", "exit with 1 if a run's figure is above a `VALUE`, such as 0 misses or 250us")
+	f.flags.BoolVar(&f.judge.AllowLimit, "allow-limit", false, "count a run that --max-cycles or --max-time ended, for firmware that never exits")
+	heading(f.flags, "Judging")
+}
+
+func (f *studyFlags) addMachine() {
+	f.machine = addMachineFlags(f.flags)
+	heading(f.flags, "Machine")
+}
+
+func (f *studyFlags) study(con *console) (*study.Study, error) {
+	if f.flags.Changed("svg") && f.output.Charts == "" {
+		return nil, errors.New("--svg needs a directory")
+	}
+	config, err := f.machine.config()
+	if err != nil {
+		return nil, err
+	}
+	f.output.Colour = con.colour
+	return &study.Study{
+		Console: sessionConsole{con}, Stdout: con.stdout, Output: f.output, Judge: f.judge,
+		Settings: f.machine.settings, Prepare: f.machine.apply,
+		Batch: measure.Batch{
+			Config: config, Limits: f.machine.limits(), Flags: givenMachineFlags(f.flags), Pattern: f.pattern.pattern, Explain: session.Explain,
+		},
+	}, f.judge.Check()
+}
+
+// visitMachineFlags visits those of addMachineFlags that were given.
+func visitMachineFlags(flags *pflag.FlagSet, visit func(*pflag.Flag)) {
+	machine := pflag.NewFlagSet("", pflag.ContinueOnError)
+	addMachineFlags(machine)
+	flags.Visit(func(f *pflag.Flag) {
+		if machine.Lookup(f.Name) != nil {
+			visit(f)
+		}
+	})
+}
+
+// givenMachineFlags gives those that differ from their defaults, as --NAME=VALUE.
+func givenMachineFlags(flags *pflag.FlagSet) (args []string) {
+	visitMachineFlags(flags, func(f *pflag.Flag) {
+		values := []string{f.Value.String()}
+		if list, ok := f.Value.(pflag.SliceValue); ok {
+			values = list.GetSlice()
+		}
+		for _, value := range values {
+			if value != f.DefValue {
+				args = append(args, fmt.Sprintf("--%s=%s", f.Name, value))
+			}
+		}
+	})
+	return args
+}
