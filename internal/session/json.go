@@ -10,10 +10,11 @@ import (
 	"github.com/pulpemu/pulpemu/soc"
 )
 
-// JSON saves the run's result under a name. The pattern may be nil.
-func JSON(path, name string, settings turnaround.Settings, pattern *read.Pattern) Feature {
+// JSON saves the run's result with the SYMBOL=VALUE settings and the machine flags
+// that were given. The pattern may be nil.
+func JSON(path string, settings, flags []string, pattern *read.Pattern) Feature {
 	recording := Recording{Flag: "--json", Path: path, Kind: outfile.Results, Start: func(s *Session, w io.Writer) (Finish, error) {
-		recorder, accountant := measure.Record(s.Machine, name, pattern), s.Accountant()
+		recorder, accountant := measure.Record(s.Machine, turnaround.RunName(s.Path, settings), flags, pattern), s.Accountant()
 		return func(stop soc.Stop) error {
 			var accounting *turnaround.Accounting
 			if accountant.HasKernel() {
@@ -23,7 +24,7 @@ func JSON(path, name string, settings turnaround.Settings, pattern *read.Pattern
 			for _, note := range notes {
 				s.Console.Notef("%s", note)
 			}
-			run.Settings = settings
+			run.Settings = turnaround.SettingsOf(settings)
 			return turnaround.WriteJSON(w, []turnaround.Run{run})
 		}, nil
 	}}.Feature()

@@ -33,6 +33,8 @@ type Batch struct {
 	Config  soc.Config
 	Limits  soc.Limits
 	Pattern *read.Pattern
+	// Flags are the machine flags that were given, for the record.
+	Flags []string
 	// Workers is how many jobs run at a time; 0 is one for each core.
 	Workers int
 
@@ -92,7 +94,7 @@ func (b *Batch) measure(ctx context.Context, job *Job, run *turnaround.Run) (err
 		return err
 	}
 	defer m.Close()
-	recorder, accountant := Record(m, job.Name, b.Pattern), tasks.Attach(m)
+	recorder, accountant := Record(m, job.Name, b.Flags, b.Pattern), tasks.Attach(m)
 
 	stop := m.Run(ctx, b.Limits)
 	var accounting *turnaround.Accounting

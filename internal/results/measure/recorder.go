@@ -15,15 +15,16 @@ import (
 type Recorder struct {
 	machine *soc.Machine
 	name    string
+	flags   []string
 	log     *read.Log
 	// inTicks is false under a pattern, which may capture any unit.
 	inTicks bool
 }
 
-// Record starts to read the output of a machine that has not yet run. The
-// pattern may be nil.
-func Record(m *soc.Machine, name string, pattern *read.Pattern) *Recorder {
-	r := &Recorder{m, name, read.NewLog("output", pattern), pattern == nil}
+// Record starts to read the output of a machine that has not yet run. The flags
+// are the machine flags that were given, and the pattern may be nil.
+func Record(m *soc.Machine, name string, flags []string, pattern *read.Pattern) *Recorder {
+	r := &Recorder{m, name, flags, read.NewLog("output", pattern), pattern == nil}
 	var one [1]byte
 	m.Observe(soc.Observer{Output: func(_ bus.Cycle, b byte) {
 		one[0] = b
@@ -45,20 +46,11 @@ func (r *Recorder) Finish(stop soc.Stop, cause error, accounting *turnaround.Acc
 		if accounting != nil && len(accounting.Tasks) > 0 {
 			run.Tasks, run.Source = accounting.Results(), turnaround.Measured
 		}
-	} else if accounting != nil && r.inTicks && run.Repeats == nil {
-		accounting.SetStarts(run.Tasks)
 	}
-	stats := r.machine.Stats()
-	run.Name, run.Accounting = r.name, accounting
-	run.Machine = &turnaround.Machine{
-		Model: r.machine.Config().Model.String(), Stop: stopOf(stop.Reason),
-		Cycles: uint64(stats.Cycles), Nanoseconds: stats.Time.Nanoseconds(), Counters: turnaround.CountersOf(stats.Events),
-	}
-	if stop.Reason == soc.Exited {
-		run.Machine.ExitCode = &stop.ExitCode
-		if stop.ExitCode != 0 {
-			cause = fmt.Errorf("the firmware exited with status %d", int32(stop.ExitCode))
-		}
+	run.Name, run.Accounting, run.Machine = r.name, accounting, describe(r.machine, stop, r.flags)
+	run.FindStarts(r.inTicks)
+	if stop.Reason == soc.Exited && stop.ExitCode != 0 {
+		cause = fmt.Errorf("the firmware exited with status %d", int32(stop.ExitCode))
 	}
 	switch {
 	case unreadable != nil && cause != nil:
@@ -70,18 +62,6 @@ func (r *Recorder) Finish(stop soc.Stop, cause error, accounting *turnaround.Acc
 		run.Error = cause.Error()
 	}
 	return run, notes
-}
-
-func stopOf(reason soc.Reason) turnaround.Stop {
-	switch reason {
-	case soc.Exited:
-		return turnaround.Exited
-	case soc.CycleLimit, soc.TimeLimit, soc.StepLimit:
-		return turnaround.Limit
-	case soc.Fault:
-		return turnaround.Fault
-	}
-	return turnaround.Interrupted
 }
 
 func notALimit(stop turnaround.Stop) turnaround.Stop {
