@@ -56,10 +56,11 @@ func savedAs(t *testing.T, name, text string) string {
 func TestCompareTheReferenceLogsInEveryFormat(t *testing.T) {
 	base, other := referenceLogs(t)
 	page := filepath.Join(t.TempDir(), "report.html")
-	for _, format := range []string{"table", "csv", "json", "markdown"} {
+	for _, format := range []string{"table", "csv", "json", "markdown", "latex"} {
 		got := pulpemu(t, "compare", "--format", format, "--html", page, base, other)
-		assert.Equal(t, outcome{0, got.stdout, ""}, got)
-		assert.Regexp(t, `(?s)131655.*104637.*-20\.5`, got.stdout, format)
+		assert.Zero(t, got.status)
+		assert.Regexp(t, `(?s)131655.*104637.*-\$?20\.5`, got.stdout, format)
+		assert.Regexp(t, `starts are not known|"last_finish_is_lower_bound": true`, got.stdout+got.stderr, format)
 	}
 	html, err := os.ReadFile(page)
 	require.NoError(t, err)
@@ -117,7 +118,7 @@ func TestCompareNamesItsTrouble(t *testing.T) {
 		"cut.elf: ":                    {base, savedAs(t, "cut.elf", "\x7fELF\x01")},
 		"read only once":               {"-", "-"},
 		"no input is an ELF file":      {"--model=gvsoc", base, base},
-		"choose table, csv, json or":   {"--format=xml", base},
+		"choose table, csv, json, m":   {"--format=xml", base},
 		"must capture a name":          {"--pattern=x", base},
 		"--by cycles needs a run that": {"--by=cycles", "--format=csv", base},
 		"--html: cannot write":         {"--html", filepath.Join(t.TempDir(), "no", "r.html"), "absent.log"},
@@ -221,7 +222,7 @@ int main(void)
 	html, err := os.ReadFile(page)
 	require.NoError(t, err)
 	_, schedule, _ := strings.Cut(string(html), "Who ran when")
-	assert.Contains(t, schedule, `<div class="name">&lt;script&gt;</div><svg`)
+	assert.Contains(t, schedule, `>&lt;script&gt;</text>`)
 	assert.Contains(t, pulpemuWith(t.Context(), got.stdout, "compare", "--format=csv", "-").stdout, ",'=1+1,5,")
 }
 
@@ -237,8 +238,9 @@ int main(void)
 	vTaskStartScheduler();
 	return 1;
 }`, "-O0")
-	assert.Regexp(t, `\ntotal +2\nlast finish +10\n`, pulpemu(t, "compare", elf).stdout)
+	assert.Regexp(t, `(?s)from creation.*\ntotal +10\nlast finish +10\n.*as printed.*\ntotal +2\n`, pulpemu(t, "compare", elf).stdout)
 
 	ownLog := pulpemu(t, "run", elf).stdout
-	assert.Regexp(t, `\nlast finish +2 +2 +0.0%\n`, pulpemuWith(t.Context(), ownLog, "compare", "-", elf).stdout)
+	assert.Regexp(t, `(?s)\ntotal +2 +2 +0.0%\nlast finish +- +10 +-\n.*starts are not known for stdin`,
+		pulpemuWith(t.Context(), ownLog, "compare", "-", elf).stdout)
 }

@@ -41,7 +41,7 @@ func TestDemo(t *testing.T) {
 	html, err := os.ReadFile(page)
 	require.NoError(t, err)
 	assert.Contains(t, string(html), "stand-ins")
-	assert.Regexp(t, `With the wait before it, its changes are (-[234]\d\.\d%[,.] ?){4}`, string(html))
+	assert.Regexp(t, `(?s)Critical tasks.*lowest cost, published.*-23%`, string(html))
 
 	// The file that it writes is the firmware that it ran, and a policy's name is that of its number.
 	require.Zero(t, pulpemu(t, "demo", "--write-elf", elf).status)
@@ -57,9 +57,9 @@ func TestDemoTables(t *testing.T) {
 	t.Parallel()
 	summary := pulpemu(t, "demo", "--model", "gvsoc", "--set", "experiment_n=0")
 	require.Zero(t, summary.status, summary.stderr)
-	assert.Regexp(t, `(?s)use case 1.*use case 4.*\nround robin .*\nrun to completion .*stand-ins`, summary.stdout)
-	assert.NotContains(t, summary.stdout, "bitonic")
-	assert.Contains(t, pulpemu(t, "demo", "--tasks", "--set", "experiment_n=0").stdout, "bitonic")
+	assert.Regexp(t, `(?s)use case 1.*use case 4.*\nround robin .*\nrun to completion .*stand-ins.*Try next`, summary.stdout)
+	assert.NotContains(t, summary.stdout, "paths")
+	assert.Contains(t, pulpemu(t, "demo", "--tasks", "--set", "experiment_n=0").stdout, "bitonic *")
 }
 
 func TestDemoTrouble(t *testing.T) {

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"context"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -124,6 +125,8 @@ func TestSweepRefusesBeforeItRuns(t *testing.T) {
 		"needs something to vary":  {},
 		"did you mean mode":        {"--vary=mdoe=1"},
 		"--vary: n":                {"--vary=n=1,many"},
+		"4294967296":               {"--vary=n=4294967000..4294967296"},
+		"no run is named":          {"--vary=mode=BUSY", "--base=mode=WELL"},
 		"is empty":                 {"--vary=n=5..1"},
 		"both --set and --vary":    {"--vary=n=1", "--set=n=2"},
 		"--html: cannot write":     {"--vary=mode=BUSY", "--html", filepath.Join(elf, "r.html")},
@@ -164,4 +167,31 @@ func TestListedPointsUnderGNUParallelMergeToTheSameSweep(t *testing.T) {
 	assert.Equal(t, exitCompareTrouble, merged.status)
 	assert.Regexp(t, `\n +1 +n=4 mode=WELL +1 +57 `, merged.stdout)
 	assert.Equal(t, pulpemu(t, append([]string{"sweep", filepath.Join(dir, "my fw.elf")}, shared...)...).stdout, merged.stdout)
+}
+
+func TestSweepCountsFromItsBase(t *testing.T) {
+	args := []string{sweptFirmware(t), "--vary=offset[0]=0,10", "--vary=n=1..3"}
+	totals := func(runs []storedRun) (totals []int) {
+		for _, run := range runs {
+			totals = append(totals, *run.Total)
+		}
+		return totals
+	}
+	_, runs := sweepJSON(t, append(args, "--base=n=2,offset[0]=10")...)
+	assert.Equal(t, []int{90, 70, 80, 80, 90, 100}, totals(runs))
+
+	// A base that leaves a symbol open is one for each of that symbol's values.
+	got, runs := sweepJSON(t, append(args, "--base=n=2", "--fail-over=12")...)
+	assert.Equal(t, []int{80, 70, 90, 90, 80, 100}, totals(runs))
+	assert.Equal(t, exitPointFailed, got.status)
+	assert.Regexp(t, `^pulpemu: \S+ offset\[0\]=0 n=1: total turnaround is \+12.5% .*\n$`, got.stderr)
+}
+
+func TestListingEndsOnASignal(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	stdout := &cancelOnWrite{cancel: cancel}
+	args := []string{"sweep", sweptFirmware(t), "--vary=n=1..100000", "--list", "--results", t.TempDir()}
+	assert.Equal(t, exitInterrupted, execute(ctx, newConsole(nil, stdout, io.Discard), args))
+	assert.Less(t, strings.Count(stdout.String(), "\n"), 1000)
+	assert.True(t, strings.HasSuffix(stdout.String(), ".elf\n"), "no command is cut short")
 }

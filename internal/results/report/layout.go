@@ -101,6 +101,10 @@ func (g group) turnarounds(tasks matrix[turnaround.Task], m turnaround.Metric) g
 		g.addTotal(&t, "critical"+criticalMark, m|turnaround.OfCritical)
 		g.addTotal(&t, "other", m|turnaround.OfOthers)
 	}
+	if len(tasks.rows) == 0 {
+		t.Title, t.Columns[0].Name = g.name, ""
+		return t
+	}
 	g.addTotal(&t, "total", m)
 	return t
 }

@@ -19,8 +19,22 @@ const (
 // Remarks are what a reader must know beside the figures: failures, repeats,
 // and runs or totals that cannot be compared.
 func (r *Report) Remarks() []string {
-	var all []string
 	groups := r.groups()
+	return slices.Concat(r.doubts(groups), r.starts(groups), r.leftOut(), r.Notes)
+}
+
+// RemarksBeside gives the remarks that a reader of the format would not see in it.
+func (r *Report) RemarksBeside(format Format) []string {
+	switch format {
+	case Table, Markdown:
+		return nil
+	case JSON: // it leaves nothing out, and marks a last finish that may be false
+		return slices.Concat(r.doubts(r.groups()), r.Notes)
+	}
+	return r.Remarks()
+}
+
+func (r *Report) doubts(groups []group) (all []string) {
 	for _, remark := range []func(group, *turnaround.Run) string{
 		group.failure, group.otherMachine, group.repeats, group.otherTasks, group.otherDeadlines, group.otherSource,
 	} {
@@ -40,7 +54,7 @@ func (r *Report) Remarks() []string {
 			all = append(all, fmt.Sprintf("The like holds for %d more runs; --format json has them all.", found-maxRemarks))
 		}
 	}
-	return slices.Concat(all, r.oldMachines(groups), r.starts(groups), r.leftOut(), r.Notes)
+	return append(all, oldMachines(groups)...)
 }
 
 func (group) failure(run *turnaround.Run) string {
@@ -127,7 +141,7 @@ func (g group) otherMachine(run *turnaround.Run) string {
 
 // oldMachines tells of results that do not say what they ran on. Equal cycles
 // show that it was the same.
-func (r *Report) oldMachines(groups []group) []string {
+func oldMachines(groups []group) []string {
 	var names []string
 	seen, conflicts := map[*turnaround.Run]bool{}, false
 	for _, g := range groups {
@@ -157,20 +171,24 @@ func (r *Report) oldMachines(groups []group) []string {
 // starts tells why there is no last finish, or what sets the two totals apart.
 func (r *Report) starts(groups []group) []string {
 	var names []string
+	sound := 0
 	for _, g := range groups {
 		for _, run := range g.runs {
 			if run.LacksStarts() {
 				names = append(names, g.qualified(run))
+			}
+			if run.Error == "" {
+				sound++
 			}
 		}
 	}
 	which := "The tasks' starts are not known for " + list(names, len(names))
 	switch {
 	case len(names) == 0 && r.Layout != Summary && tasksWaited(turnaround.All(r.Runs)):
-		return []string{"A printed turnaround, and so the total turnaround, flatters a scheduler that starts tasks late. That from creation does not."}
+		return []string{"The total turnaround is as printed: it leaves out each task's wait for its first instruction, which flatters a scheduler that starts tasks late."}
 	case len(names) == 0:
 		return nil
-	case len(names) == len(r.Runs):
+	case len(names) == sound:
 		which = "The tasks' starts are not known"
 	}
 	remarks := []string{which + `, so there is no turnaround from creation and no last finish: a printed time may leave out the wait for the first instruction. Have each task print "NAME start : TICK".`}

@@ -76,9 +76,6 @@ func (f *Format) Set(name string) error {
 	return fmt.Errorf("choose %s, %s, %s, %s or %s", Table, CSV, JSON, Markdown, LaTeX)
 }
 
-// HasRemarks says whether the format shows the report's Remarks to its reader.
-func (f Format) HasRemarks() bool { return f == Table || f == Markdown }
-
 // Write writes the report. Colour concerns the Table format only.
 func (r *Report) Write(w io.Writer, format Format, colour bool) error {
 	out := bufio.NewWriter(w) // it keeps the first error for Flush

@@ -38,6 +38,9 @@ func renderHTML(t testing.TB, r *Report) string {
 	return out.String()
 }
 
+const noStarts = `The tasks' starts are not known, so there is no turnaround from creation and no last finish: ` +
+	`a printed time may leave out the wait for the first instruction. Have each task print "NAME start : TICK".`
+
 func TestTable(t *testing.T) {
 	assert.Equal(t, `run     input
 ------  -------------------
@@ -45,20 +48,20 @@ before  logs/uc1-before.log
 after   logs/uc1-after.log
 
 Turnaround in ticks
-task         before  after  change
------------  ------  -----  ------
-sort            100    110  +10.0%
-lift            300    150  -50.0%
------------  ------  -----  ------
-total           400    260  -35.0%
-last finish     300    150  -50.0%
+task   before  after  change
+-----  ------  -----  ------
+sort      100    110  +10.0%
+lift      300    150  -50.0%
+-----  ------  -----  ------
+total     400    260  -35.0%
 
 Counters and cost
 task  run     LD_STALL  JUMP  cost  change
 ----  ------  --------  ----  ----  ------
 sort  before        30    10    40
       after         10    10    20  -50.0%
-`, render(t, pair(t), Table))
+
+`+noStarts+"\n", render(t, pair(t), Table))
 
 	var coloured strings.Builder
 	require.NoError(t, pair(t).Write(&coloured, Table, true))
@@ -70,11 +73,11 @@ func TestCSV(t *testing.T) {
 logs/uc1-before.log,sort,100,,,,40,30,0,10,task,,
 logs/uc1-before.log,lift,300,,,,,,,,task,,
 logs/uc1-before.log,,400,,,,,,,,total,,
-logs/uc1-before.log,,300,,,,,,,,last-finish,,
+logs/uc1-before.log,,,,,,,,,,last-finish,,
 logs/uc1-after.log,sort,110,10.0,,,20,10,0,10,task,,
 logs/uc1-after.log,lift,150,-50.0,,,,,,,task,,
 logs/uc1-after.log,,260,-35.0,,,,,,,total,,
-logs/uc1-after.log,,150,-50.0,,,,,,,last-finish,,
+logs/uc1-after.log,,,,,,,,,,last-finish,,
 `, render(t, pair(t), CSV))
 }
 
@@ -95,10 +98,10 @@ func TestTotalsOverDifferentTasksHaveNoChange(t *testing.T) {
 		runOf(t, "new", "a time : 120\nc time : 5\n"),
 	}}
 	assert.Equal(t, []string{"new is missing b and has c, missing from old: the totals cover different tasks and are not compared. " +
-		"Over the 1 in common: 100 against 120 (+20.0%)."}, r.Remarks())
+		"Over the 1 in common: 100 against 120 (+20.0%).", noStarts}, r.Remarks())
 	assert.Regexp(t, `\nb +900 +missing +-\nc +missing +5 +-\n.*\ntotal +1000 +125 +-\n`, render(t, r, Table))
 	for _, r.Layout = range []Layout{Detailed, Ranked, Summary} {
-		for format := Table; format <= Markdown; format++ {
+		for format := Table; format <= LaTeX; format++ {
 			assert.NotContains(t, render(t, r, format), "87.5")
 		}
 		assert.NotContains(t, renderHTML(t, r), "87.5%")
@@ -128,17 +131,17 @@ func TestRanking(t *testing.T) {
 	r := sweepOf(t, 100, 1, 50, 50, 200)
 	r.Runs[1].Error = "it broke"
 	assert.Equal(t, `Ranked by total turnaround; changes are from n=0
-rank  run  tasks  total turnaround   change  last finish   change
-----  ---  -----  ----------------  -------  -----------  -------
-   1  n=2      1                50   -50.0%           50   -50.0%
-   1  n=3      1                50   -50.0%           50   -50.0%
-   3  n=0      1               100                   100
-   4  n=4      1               200  +100.0%          200  +100.0%
-   -  n=1      1            failed        -       failed        -
+rank  run  tasks  total turnaround   change
+----  ---  -----  ----------------  -------
+   1  n=2      1                50   -50.0%
+   1  n=3      1                50   -50.0%
+   3  n=0      1               100
+   4  n=4      1               200  +100.0%
+   -  n=1      1            failed        -
 
 n=1 failed: it broke
-`, render(t, r, Table))
-	assert.Contains(t, render(t, r, CSV), "\n4,fw.elf n=4,4,1,200,100.0,200,100.0,,,,\n,fw.elf n=1,1,1,,,,,,,,it broke\n")
+`+noStarts+"\n", render(t, r, Table))
+	assert.Contains(t, render(t, r, CSV), "\n4,fw.elf n=4,4,1,200,100.0,,,,,,\n,fw.elf n=1,1,1,,,,,,,,it broke\n")
 }
 
 func TestSummaryHasAColumnForEachGroup(t *testing.T) {
@@ -159,13 +162,14 @@ func TestLabels(t *testing.T) {
 		"d/my-a.log|d/my-a.log":                       "my-a.log|my-a.log (2)",
 		"d/test.log|d/test-fast.log":                  "test|test-fast",
 		"d/a.log|stdin":                               "d/a.log|stdin",
+		"f a=1 b=1 c=1|f a=2 b=1 c=2":                 "a=1 c=1|a=2 c=2",
 		"./|./":                                       "./|./ (2)",
 	} {
 		var runs []*turnaround.Run
 		for name := range strings.SplitSeq(names, "|") {
-			runs = append(runs, &turnaround.Run{Name: name})
+			runs = append(runs, &turnaround.Run{Name: name, Settings: turnaround.SettingsOf(strings.Fields(name)[1:])})
 		}
-		labels := labelsOf(runs)
+		labels := turnaround.ShortNames(runs)
 		assert.Equal(t, want, labels[runs[0]]+"|"+labels[runs[1]])
 	}
 }
@@ -205,34 +209,6 @@ func TestNamesStayText(t *testing.T) {
 	}
 }
 
-func TestPageHasItsChartsAndNeedsNothingElse(t *testing.T) {
-	r := pair(t)
-	r.Runs[1].Accounting = &turnaround.Accounting{Schedule: &turnaround.Schedule{SlotCycles: 1000, Lanes: []turnaround.Lane{
-		{Name: "sort", Cycles: []uint64{1000, 500}},
-		{Name: "idle", Overhead: true, Cycles: []uint64{0, 500, 1000, 1000}},
-	}}}
-	page := renderHTML(t, r)
-	for _, want := range []string{
-		`<span class="bar run1" style="width:65%">`,    // 260 of 400 in the totals
-		`<span class="bar run1" style="width:36.67%">`, // 110 of 300 among the tasks
-		`style="width:75%" title="load stalls: 30 (75%)"`,
-		"Who ran when: after", `d="M0 20H0.0V0H250.0V10H500.0V20Z"`, "<span>4 k</span>",
-	} {
-		assert.Contains(t, page, want)
-	}
-	assert.NotRegexp(t, `(?i)https?:|\bsrc=|href=|url\(|@import|ZgotmplZ`, page)
-}
-
-func TestPageOfALargeSweepChartsTheBaseAndTheBest(t *testing.T) {
-	totals := make([]int, 100)
-	for i := range totals {
-		totals[i] = 1000 - i
-	}
-	page := renderHTML(t, sweepOf(t, totals...))
-	assert.Contains(t, page, `<i class="key run0"></i>n=0</span><span><i class="key run1"></i>n=99</span>`)
-	assert.Equal(t, 1, strings.Count(page, ">n=50<"), "in the ranking only")
-}
-
 // FuzzReport holds that whatever can be read can be shown.
 func FuzzReport(f *testing.F) {
 	f.Add(render(f, hostile("a/b-c.d"), JSON))
@@ -244,10 +220,13 @@ func FuzzReport(f *testing.F) {
 		}
 		for layout := Detailed; layout <= Summary; layout++ {
 			r := &Report{Runs: runs, Layout: layout}
-			for format := Table; format <= Markdown; format++ {
+			for format := Table; format <= LaTeX; format++ {
 				render(t, r, format)
 			}
 			require.NotContains(t, renderHTML(t, r), "<script")
+			for _, chart := range r.Charts() {
+				textsOf(t, chart)
+			}
 		}
 	})
 }

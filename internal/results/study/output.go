@@ -70,9 +70,7 @@ func (f *files) discard() {
 // kept. A report that is not whole replaces no earlier file.
 func (s *Study) write(out *files, r *report.Report, whole bool) error {
 	problems := []error{s.writePage(out, r, whole), s.writeCharts(out, r, whole), r.Write(s.Stdout, s.Output.Format, s.Output.Colour)}
-	if !s.Output.Format.HasRemarks() {
-		s.note(r.Remarks())
-	}
+	s.note(r.RemarksBeside(s.Output.Format))
 	return errors.Join(problems...)
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pulpemu/pulpemu/internal/develop/testenv"
+	"github.com/pulpemu/pulpemu/internal/text"
 )
 
 func TestParseAxis(t *testing.T) {
@@ -63,9 +64,10 @@ func TestResultNamesSortAndStayInTheirDirectory(t *testing.T) {
 }
 
 func TestAShellSplitsACommandIntoItsWords(t *testing.T) {
-	words := []string{"a b", "", "it's", `"$HOME"`, "`echo x`", "$(echo x)", "a;b|c&d", "*", "w[0]=1", "~", "#", `\`, "{1,2}", "é", "=ls"}
+	words := []string{"a b", "", "it's", `"$HOME"`, "`echo x`", "$(echo x)", "a;b|c&d", "*", "w[0]=1", "~", "#", `\`, "{1,2}", "é", "=ls", "a\x1b[2J\t'\xff\u202eb"}
 	line, err := CommandLine(append([]string{"printf", `%s\n`}, words...))
 	require.NoError(t, err)
+	assert.Equal(t, text.Printable(line), line)
 	out, err := exec.Command(testenv.Need(t, "sh"), "-c", line).Output()
 	require.NoError(t, err)
 	assert.Equal(t, strings.Join(words, "\n")+"\n", string(out))
