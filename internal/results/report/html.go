@@ -17,7 +17,7 @@ import (
 var pageTemplate string
 
 // pageColumns is how many characters of a table fit across a printed page.
-const pageColumns = 104
+const pageColumns = 118
 
 type page struct {
 	Title, Intro string

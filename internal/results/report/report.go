@@ -115,5 +115,8 @@ func (r *Report) heading(m turnaround.Metric) string {
 	if m.InTicks() {
 		title += " in " + r.unit(m)
 	}
+	if m == turnaround.ByTotal && tasksWaited(turnaround.All(r.Runs)) {
+		title += ", as printed"
+	}
 	return title
 }

@@ -53,17 +53,28 @@ func (a axis) at(value float64) float64 {
 
 // Short gives a number with a metric prefix, and at most the given digits.
 func Short(n float64, digits int) string {
-	prefixes := []string{"", " k", " M", " G", " T", " P", " E"}
 	n, _ = strconv.ParseFloat(strconv.FormatFloat(n, 'e', digits-1, 64), 64)
-	if math.Abs(n) >= 10_000 {
-		for ; math.Abs(n) >= 1000 && len(prefixes) > 1; prefixes = prefixes[1:] {
-			n /= 1000
+	return prefixed(n, n)
+}
+
+// prefixed gives n with the metric prefix that suits a size.
+func prefixed(n, size float64) string {
+	prefixes := []string{"", " k", " M", " G", " T", " P", " E"}
+	if size = math.Abs(size); size >= 10_000 && n != 0 {
+		for ; size >= 1000 && len(prefixes) > 1; prefixes = prefixes[1:] {
+			n, size = n/1000, size/1000
 		}
 	}
 	return strconv.FormatFloat(n, 'g', 12, 64) + prefixes[0]
 }
 
-func tickText(value float64) string { return Short(value, 10) }
+// text gives all the ticks of a linear axis one prefix.
+func (a axis) text(tick float64) string {
+	if a.log {
+		return Short(tick, 10)
+	}
+	return prefixed(tick, max(math.Abs(a.low), math.Abs(a.high)))
+}
 
 // grid draws a faint line down from the top for each tick.
 func (c *canvas) grid(x axis, bottom float64) {
@@ -80,10 +91,10 @@ func (c *canvas) bottomAxis(x axis, name string) {
 	c.rule(x.from, c.y, x.to, c.y, 1)
 	taken := math.Inf(-1)
 	for _, tick := range x.ticks {
-		at, half := x.at(tick), textWidth(tickText(tick))/2
+		at, half := x.at(tick), textWidth(x.text(tick))/2
 		c.rule(at, c.y, at, c.y+tickLength, 1)
 		if at = min(at, width-half); at-half > taken {
-			c.label(at, c.y+tickLength+lineHeight/2, tickText(tick), centred)
+			c.label(at, c.y+tickLength+lineHeight/2, x.text(tick), centred)
 			taken = at + half + 2
 		}
 	}

@@ -39,12 +39,12 @@ func (l Lines) Draw() Figure {
 	x, y := axisThrough(xs), roundAxis(0, highest, whole)
 	y.to, y.from = c.y+margin, c.y+margin+height
 	for _, tick := range y.ticks {
-		x.from = max(x.from, 3*margin+lineHeight+textWidth(tickText(tick)))
+		x.from = max(x.from, 3*margin+lineHeight+textWidth(y.text(tick)))
 	}
 	x.to = width - 3*margin
 	for _, tick := range y.ticks {
 		c.rule(x.from, y.at(tick), x.to, y.at(tick), 0.15)
-		c.label(x.from-margin, y.at(tick), tickText(tick), toRight)
+		c.label(x.from-margin, y.at(tick), y.text(tick), toRight)
 	}
 	c.label(-(y.from+y.to)/2, margin+lineHeight/2, fit(l.Y, height+2*lineHeight), centred+` transform="rotate(-90)"`)
 	c.y = y.to
