@@ -47,6 +47,8 @@ func (g group) ranking() grid {
 		name := m.Title()
 		if m != m.Whole() && m.Whole() == turnaround.Lead(g.runs) {
 			name, _, _ = strings.Cut(name, "'")
+		} else if m == turnaround.ByTotal && tasksWaited(g.runs) {
+			name = "total as printed"
 		}
 		t.addNumbers(name, changeColumn)
 	}

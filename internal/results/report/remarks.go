@@ -185,7 +185,7 @@ func (r *Report) starts(groups []group) []string {
 	which := "The tasks' starts are not known for " + list(names, len(names))
 	switch {
 	case len(names) == 0 && r.Layout != Summary && tasksWaited(turnaround.All(r.Runs)):
-		return []string{"The total turnaround is as printed: it leaves out each task's wait for its first instruction, which flatters a scheduler that starts tasks late."}
+		return []string{"A turnaround as printed leaves out the task's wait for its first instruction, which flatters a scheduler that starts tasks late."}
 	case len(names) == 0:
 		return nil
 	case len(names) == sound:

@@ -12,8 +12,12 @@ import (
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
-// MostDetailedRuns is how many runs fit side by side in a terminal.
-const MostDetailedRuns = 4
+const (
+	// MostDetailedRuns is how many runs fit side by side in a terminal.
+	MostDetailedRuns = 4
+	// mostDetailedTasks bounds the tables, which are held in memory to be aligned.
+	mostDetailedTasks = 50_000
+)
 
 // Comparison is logs, saved results and firmware to set against each other.
 type Comparison struct {
@@ -153,10 +157,21 @@ func (s *Study) runFirmware(ctx context.Context, inputs []input) ([]turnaround.R
 }
 
 func (s *Study) layout(runs []turnaround.Run, rank *bool) report.Layout {
-	// Programs read CSV, so its columns must not depend on the number of runs.
-	many := s.Output.Format != report.CSV &&
-		slices.ContainsFunc(turnaround.Groups(runs), func(group []*turnaround.Run) bool { return len(group) > MostDetailedRuns })
-	if rank == nil && many || rank != nil && *rank {
+	switch {
+	case rank != nil && *rank:
+		return report.Ranked
+	case s.Output.Format == report.CSV:
+		// Programs read CSV, so its columns must not depend on the number of runs.
+		return report.Detailed
+	case rank == nil && slices.ContainsFunc(turnaround.Groups(runs), func(group []*turnaround.Run) bool { return len(group) > MostDetailedRuns }):
+		return report.Ranked
+	}
+	rows := 0
+	for i := range runs {
+		rows += len(runs[i].Tasks) + len(runs[i].Responses)
+	}
+	if rows > mostDetailedTasks && s.Output.Format != report.JSON {
+		s.Console.Notef("%d tasks are more than the %d that tables show, so each run has one row; --format csv has them all", rows, mostDetailedTasks)
 		return report.Ranked
 	}
 	return report.Detailed
