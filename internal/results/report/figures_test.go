@@ -77,10 +77,11 @@ last finish      20      20    0.0%
 
 func TestLaTeX(t *testing.T) {
 	assert.Contains(t, render(t, paper(), LaTeX), `  \caption{Total from creation in ticks}
+  \smallskip\footnotesize\setlength{\tabcolsep}{4pt}
   \begin{tabular}{lrrrr}
     \toprule
-     & case 1 & change & case 2 & change \\
-    \midrule
+     & \multicolumn{2}{c}{case 1} & \multicolumn{2}{c}{case 2} \\
+    \cmidrule(lr){1-1}\cmidrule(lr){2-3}\cmidrule(lr){4-5}
     sliced & 40 &  & 80 &  \\
     serial & 30 & $-$25.0\% & 60 & $-$25.0\% \\
     \bottomrule

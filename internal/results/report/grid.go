@@ -60,16 +60,28 @@ func (g *grid) addNumbers(names ...string) {
 	}
 }
 
-// widths gives each column's width in characters, with the gap behind it.
-func (g *grid) widths() []int {
+// hasChange says whether the column behind this one belongs to it.
+func (g *grid) hasChange(column int) bool {
+	return column >= g.keys && column+1 < len(g.Columns) && g.Columns[column+1].Name == changeColumn
+}
+
+// widths gives each column's width in characters, with the gap behind it. If
+// spanning, a heading also stands over its column's change.
+func (g *grid) widths(spanning bool) []int {
 	const gap = 2
 	widths := make([]int, len(g.Columns))
-	for i, c := range g.Columns {
-		widths[i] = utf8.RuneCountInString(c.Name) + gap
-	}
 	for _, row := range slices.Concat(g.Rows, g.Totals) {
 		for i, c := range row {
 			widths[i] = max(widths[i], utf8.RuneCountInString(c.Text)+gap)
+		}
+	}
+	for i := 0; i < len(widths); i++ {
+		heading := utf8.RuneCountInString(g.Columns[i].Name) + gap
+		if spanning && g.hasChange(i) {
+			widths[i] = max(widths[i], heading-widths[i+1])
+			i++
+		} else {
+			widths[i] = max(widths[i], heading)
 		}
 	}
 	return widths
@@ -84,8 +96,7 @@ func sum(widths []int) (total int) {
 
 // split cuts a grid that is wider than a sheet of paper into several, each with
 // the key columns.
-func (g *grid) split(room int) []grid {
-	widths := g.widths()
+func (g *grid) split(widths []int, room int) []grid {
 	if sum(widths) <= room || g.keys == len(widths) {
 		return []grid{*g}
 	}
@@ -93,7 +104,7 @@ func (g *grid) split(room int) []grid {
 	for from, to := g.keys, g.keys; from < len(widths); from = to {
 		for to < len(widths) {
 			next := to + 1
-			if next < len(widths) && g.Columns[next].Name == changeColumn {
+			if g.hasChange(to) {
 				next++
 			}
 			if to > from && sum(widths[:g.keys])+sum(widths[from:next]) > room {

@@ -87,9 +87,9 @@ func inline(charts []Chart) (elements []template.HTML) {
 
 func htmlTables(grids []grid) (tables []htmlTable) {
 	for _, whole := range grids {
-		for _, g := range whole.split(pageColumns) {
+		for _, g := range whole.split(whole.widths(false), pageColumns) {
 			t := htmlTable{grid: g}
-			switch width := sum(g.widths()); {
+			switch width := sum(g.widths(false)); {
 			case width > 74:
 				t.Width = "wide"
 			case width > 46:

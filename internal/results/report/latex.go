@@ -10,8 +10,8 @@ import (
 	"github.com/pulpemu/pulpemu/internal/text"
 )
 
-// What fits on a page of the article class in \small.
-const latexColumns, latexRows = 74, 40
+// What fits on a page of the article class in \footnotesize.
+const latexColumns, latexRows = 80, 44
 
 // writeLaTeX writes a float for each table, or several if it would leave the page.
 func (r *Report) writeLaTeX(w *bufio.Writer) {
@@ -20,9 +20,9 @@ func (r *Report) writeLaTeX(w *bufio.Writer) {
 		fmt.Fprintln(w, "% "+strings.ReplaceAll(text.Printable(remark), "^^", "^ ^"))
 	}
 	for _, whole := range r.grids() {
-		for _, g := range whole.split(latexColumns) {
+		for _, g := range whole.split(whole.widths(true), latexColumns) {
 			for len(g.Rows)+len(g.Totals) > latexRows {
-				top := grid{Title: g.Title, Columns: g.Columns, Rows: first(latexRows, g.Rows)}
+				top := grid{Title: g.Title, Columns: g.Columns, Rows: first(latexRows, g.Rows), keys: g.keys}
 				top.Totals = first(latexRows-len(top.Rows), g.Totals)
 				top.writeLaTeX(w)
 				g.Title, g.Rows, g.Totals = whole.Title+" (continued)", g.Rows[len(top.Rows):], g.Totals[len(top.Totals):]
@@ -33,7 +33,7 @@ func (r *Report) writeLaTeX(w *bufio.Writer) {
 }
 
 func (g *grid) writeLaTeX(w *bufio.Writer) {
-	writeRows := func(rows ...[]cell) {
+	writeRows := func(rows [][]cell) {
 		for _, row := range rows {
 			texts := make([]string, len(row))
 			for i, c := range row {
@@ -47,21 +47,30 @@ func (g *grid) writeLaTeX(w *bufio.Writer) {
 			fmt.Fprintf(w, "    %s \\\\\n", strings.Join(texts, " & "))
 		}
 	}
-	var alignment string
-	var header []cell
-	for _, c := range g.Columns {
-		alignment += map[bool]string{false: "l", true: "r"}[c.Number]
-		header = append(header, cell{Text: c.Name})
-	}
-	fmt.Fprintf(w, "\n\\begin{table}[htbp]\n  \\centering\\small\\setlength{\\tabcolsep}{4pt}\n  \\caption{%s}\n", latex(plain(cmp.Or(g.Title, "Inputs")).Text))
-	fmt.Fprintf(w, "  \\begin{tabular}{%s}\n    \\toprule\n", alignment)
-	writeRows(header)
-	for _, rows := range [][][]cell{g.Rows, g.Totals} {
-		if len(rows) > 0 {
-			fmt.Fprintln(w, `    \midrule`)
-			writeRows(rows...)
+	var alignment, rules string
+	var header []string
+	for i := 0; i < len(g.Columns); i++ {
+		name := latex(g.Columns[i].Name)
+		switch {
+		case g.hasChange(i):
+			name = `\multicolumn{2}{c}{` + name + "}"
+			alignment, rules = alignment+"rr", rules+fmt.Sprintf(`\cmidrule(lr){%d-%d}`, i+1, i+2)
+			i++
+		case g.Columns[i].Number:
+			alignment, rules = alignment+"r", rules+fmt.Sprintf(`\cmidrule(lr){%d-%[1]d}`, i+1)
+		default:
+			alignment, rules = alignment+"l", rules+fmt.Sprintf(`\cmidrule(lr){%d-%[1]d}`, i+1)
 		}
+		header = append(header, name)
 	}
+	fmt.Fprintf(w, "\n\\begin{table}[htbp]\n  \\centering\n  \\caption{%s}\n", latex(plain(cmp.Or(g.Title, "Inputs")).Text))
+	fmt.Fprintln(w, `  \smallskip\footnotesize\setlength{\tabcolsep}{4pt}`)
+	fmt.Fprintf(w, "  \\begin{tabular}{%s}\n    \\toprule\n    %s \\\\\n    %s\n", alignment, strings.Join(header, " & "), rules)
+	writeRows(g.Rows)
+	if len(g.Rows) > 0 && len(g.Totals) > 0 {
+		fmt.Fprintln(w, `    \midrule`)
+	}
+	writeRows(g.Totals)
 	fmt.Fprint(w, "    \\bottomrule\n  \\end{tabular}\n\\end{table}\n")
 }
 
