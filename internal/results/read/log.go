@@ -1,10 +1,12 @@
-package turnaround
+package read
 
 import (
 	"bytes"
 	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
 const (
@@ -155,11 +157,11 @@ func (l *Log) DropUnfinishedLine() { l.line = l.line[:0] }
 
 // Finish ends the log. With an error, the run holds what was read before it.
 // Notes are doubts for the user to see.
-func (l *Log) Finish() (run Run, notes []string, err error) {
+func (l *Log) Finish() (run turnaround.Run, notes []string, err error) {
 	if l.failure == nil {
 		l.endLine()
 	}
-	run = Run{Name: l.name}
+	run = turnaround.Run{Name: l.name}
 	line, err := l.repeats.finish(&run)
 	switch {
 	case l.failure != nil:
@@ -175,7 +177,7 @@ func (l *Log) Finish() (run Run, notes []string, err error) {
 		err = fmt.Errorf(`%s:%d: %w up to this last line: none reads "NAME time : TICKS"; --pattern reads other formats`, l.name, l.lastText, ErrNoResults)
 	}
 	if len(run.Tasks) > 0 {
-		run.Source = Printed
+		run.Source = turnaround.Printed
 	}
 	notes = l.notes
 	if l.moreNotes > 0 {

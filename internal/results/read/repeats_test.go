@@ -1,4 +1,4 @@
-package turnaround
+package read
 
 import (
 	"fmt"
@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pulpemu/pulpemu/internal/develop/testenv"
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
 func TestIdenticalRepeats(t *testing.T) {
@@ -21,7 +22,7 @@ func TestIdenticalRepeats(t *testing.T) {
 	assert.Empty(t, notes)
 	assert.Nil(t, once.Repeats)
 	assert.Equal(t, once.Tasks, thrice.Tasks)
-	assert.Equal(t, &Repeats{Count: 3, Identical: true, Total: Spread{131655, Range{131655, 131655}}, LastFinish: Spread{19954, Range{19954, 19954}}}, thrice.Repeats)
+	assert.Equal(t, &turnaround.Repeats{Count: 3, Identical: true, Total: turnaround.Spread{131655, turnaround.Range{131655, 131655}}, LastFinish: turnaround.Spread{19954, turnaround.Range{19954, 19954}}}, thrice.Repeats)
 }
 
 func TestRepeatsThatDifferOnlyInACounterAreNotIdentical(t *testing.T) {
@@ -31,25 +32,25 @@ func TestRepeatsThatDifferOnlyInACounterAreNotIdentical(t *testing.T) {
 	} {
 		run, _ := readLog(t, log)
 		assert.False(t, run.Repeats.Identical)
-		assert.Equal(t, Counters{"JUMP": 15}, run.Tasks[0].Counters)
+		assert.Equal(t, turnaround.Counters{"JUMP": 15}, run.Tasks[0].Counters)
 	}
 }
 
-func spreadBySorting(values []Ticks) Spread {
+func spreadBySorting(values []turnaround.Ticks) turnaround.Spread {
 	sorted := slices.Sorted(slices.Values(values))
 	n := len(sorted)
-	return Spread{(sorted[(n-1)/2] + sorted[n/2]) / 2, Range{sorted[0], sorted[n-1]}}
+	return turnaround.Spread{(sorted[(n-1)/2] + sorted[n/2]) / 2, turnaround.Range{sorted[0], sorted[n-1]}}
 }
 
 func TestMediansAgreeWithSorting(t *testing.T) {
 	testenv.Property(t, func(t *rapid.T) {
 		var log strings.Builder
-		var totals []Ticks
-		times := map[string][]Ticks{}
+		var totals []turnaround.Ticks
+		times := map[string][]turnaround.Ticks{}
 		for range rapid.IntRange(2, 12).Draw(t, "repeats") {
-			var total Ticks
+			var total turnaround.Ticks
 			for _, name := range rapid.Permutation([]string{"a", "b", "c"}).Draw(t, "order") {
-				ticks := Ticks(rapid.Int64Range(0, 1<<48).Draw(t, "ticks"))
+				ticks := turnaround.Ticks(rapid.Int64Range(0, 1<<48).Draw(t, "ticks"))
 				fmt.Fprintf(&log, "%s time : %v\n", name, ticks)
 				times[name], total = append(times[name], ticks), total+ticks
 			}
@@ -72,7 +73,7 @@ func TestIncompleteRepeatsAreLeftOutAndNamed(t *testing.T) {
 		require.Len(t, notes, 1)
 		assert.Contains(t, notes[0], fmt.Sprintf(`a.log:%d: left out 1 of 3 runs as incomplete: the one from this line lacks "b"`, line))
 	}
-	_, _, err := Read("a.log", strings.NewReader(whole+"a time : 1\nc time : 2\n"), nil)
+	_, _, err := Runs("a.log", strings.NewReader(whole+"a time : 1\nc time : 2\n"), nil)
 	assert.ErrorContains(t, err, "a.log:1: a task's time comes twice, but the runs do not repeat")
 }
 
@@ -85,10 +86,10 @@ func TestMemoryDoesNotGrowWithTheLog(t *testing.T) {
 		return stats.HeapAlloc
 	}
 	const repeats = 50_000
-	times := make([]Ticks, 0, repeats)
+	times := make([]turnaround.Ticks, 0, repeats)
 	before := live()
 	for i := range repeats {
-		times = append(times, Ticks(1e9+7919*i))
+		times = append(times, turnaround.Ticks(1e9+7919*i))
 		fmt.Fprintf(log, "a time : %v\na JUMP %d\nstep %d cycles 5\n", times[i], i, i)
 	}
 	assert.Less(t, live(), before+3<<20)

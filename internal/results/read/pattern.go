@@ -1,4 +1,4 @@
-package turnaround
+package read
 
 import (
 	"errors"
@@ -102,7 +102,7 @@ func (p *Pattern) match(stripped, whole string) (record, error) {
 			r.name = strings.Join(strings.Fields(text), " ")
 		case capturesTicks:
 			r.timed = true
-			r.turnaround, err = parseTicks(text)
+			r.ticks, err = parseTicks(text)
 		case capturesFigure:
 			var count uint64
 			if count, err = strconv.ParseUint(text, 10, 64); err != nil {

@@ -1,4 +1,4 @@
-package turnaround
+package read
 
 import (
 	"fmt"
@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/pulpemu/pulpemu/csr"
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
 const (
@@ -42,7 +43,7 @@ type loggedTask struct {
 	name       string
 	afterNoise bool
 	inCurrent  bool
-	turnaround Ticks
+	ticks      turnaround.Ticks
 	figures    figures
 
 	turnarounds histogram
@@ -59,10 +60,10 @@ func newRepeatFinder(note func(line int, text string)) *repeatFinder {
 	return &repeatFinder{note: note, byKey: map[string]*loggedTask{}, early: map[string]earlyCounters{}}
 }
 
-func (f *repeatFinder) knows(name string) bool { return f.byKey[Key(name)] != nil }
+func (f *repeatFinder) knows(name string) bool { return f.byKey[turnaround.Key(name)] != nil }
 
 func (f *repeatFinder) add(r *record, line int) error {
-	key := Key(r.name)
+	key := turnaround.Key(r.name)
 	if !r.timed {
 		f.addCounters(key, r, line)
 		return nil
@@ -85,7 +86,7 @@ func (f *repeatFinder) add(r *record, line int) error {
 		f.began = line
 	}
 	f.current = append(f.current, task)
-	task.inCurrent, task.turnaround, task.figures = true, r.turnaround, f.early[key].figures
+	task.inCurrent, task.ticks, task.figures = true, r.ticks, f.early[key].figures
 	task.figures.merge(&r.figures)
 	delete(f.early, key)
 	return nil
@@ -112,8 +113,8 @@ func garbles(noisy, clean string) bool {
 func (f *repeatFinder) addCounters(key string, r *record, line int) {
 	task := f.byKey[key]
 	if task == nil && len(f.current) > 0 {
-		if last := f.current[len(f.current)-1]; last.afterNoise && garbles(Key(last.name), key) {
-			delete(f.byKey, Key(last.name))
+		if last := f.current[len(f.current)-1]; last.afterNoise && garbles(turnaround.Key(last.name), key) {
+			delete(f.byKey, turnaround.Key(last.name))
 			task, f.byKey[key] = last, last
 			last.name, last.afterNoise = r.name, false
 		}
@@ -167,10 +168,10 @@ func (f *repeatFinder) keep() {
 	for _, task := range f.tasks {
 		counts += bits.OnesCount32(task.figures.present)
 	}
-	var total, last Ticks
+	var total, last turnaround.Ticks
 	for _, task := range f.tasks {
-		total, last = total+task.turnaround, max(last, task.turnaround)
-		task.turnarounds.add(ordered(task.turnaround), min(binsForTurnarounds/len(f.tasks), binsForTotals))
+		total, last = total+task.ticks, max(last, task.ticks)
+		task.turnarounds.add(ordered(task.ticks), min(binsForTurnarounds/len(f.tasks), binsForTotals))
 		for n := range numFigures {
 			if !task.figures.has(n) {
 				continue
@@ -181,12 +182,12 @@ func (f *repeatFinder) keep() {
 			task.counts[n].add(task.figures.values[n], min(binsForCounts/counts, 1<<12))
 		}
 	}
-	f.total.add(ordered(total.tidy()), binsForTotals)
+	f.total.add(ordered(total.Tidy()), binsForTotals)
 	f.lastFinish.add(ordered(last), binsForTotals)
 }
 
 // finish fills in the run. An error concerns the given line.
-func (f *repeatFinder) finish(run *Run) (line int, err error) {
+func (f *repeatFinder) finish(run *turnaround.Run) (line int, err error) {
 	if len(f.current) > 0 {
 		f.endRepeat()
 	}
@@ -198,7 +199,7 @@ func (f *repeatFinder) finish(run *Run) (line int, err error) {
 		f.note(f.leftOutLine, fmt.Sprintf("left out %d of %d runs as incomplete: the one from this line lacks %s (or do two tasks share a name?)",
 			f.leftOut, f.leftOut+f.kept, quote(f.leftOutLacks)))
 	}
-	repeats := Repeats{Count: f.kept, Identical: true}
+	repeats := turnaround.Repeats{Count: f.kept, Identical: true}
 	describe := func(h *histogram) {
 		repeats.Identical = repeats.Identical && h.least == h.greatest
 		repeats.Approximate = repeats.Approximate || h.coarse
@@ -206,7 +207,7 @@ func (f *repeatFinder) finish(run *Run) (line int, err error) {
 	for _, logged := range f.tasks {
 		spread := spreadOf(&logged.turnarounds)
 		describe(&logged.turnarounds)
-		task := Task{Name: logged.name, Turnaround: &spread.Median, Counters: Counters{}}
+		task := turnaround.Task{Name: logged.name, Turnaround: &spread.Median, Counters: turnaround.Counters{}}
 		if spread.Min != spread.Max {
 			task.Range = &spread.Range
 		}
@@ -247,10 +248,10 @@ func (f *repeatFinder) noteStrayCounters() {
 }
 
 // ordered gives an integer that sorts as the ticks do, which are never negative.
-func ordered(t Ticks) uint64 { return math.Float64bits(float64(t)) }
+func ordered(t turnaround.Ticks) uint64 { return math.Float64bits(float64(t)) }
 
-func spreadOf(h *histogram) Spread {
-	ticks := func(value uint64) Ticks { return Ticks(math.Float64frombits(value)) }
+func spreadOf(h *histogram) turnaround.Spread {
+	ticks := func(value uint64) turnaround.Ticks { return turnaround.Ticks(math.Float64frombits(value)) }
 	low, high := h.middle()
-	return Spread{((ticks(low) + ticks(high)) / 2).tidy(), Range{ticks(h.least), ticks(h.greatest)}}
+	return turnaround.Spread{((ticks(low) + ticks(high)) / 2).Tidy(), turnaround.Range{ticks(h.least), ticks(h.greatest)}}
 }

@@ -1,4 +1,4 @@
-package turnaround
+package read
 
 import (
 	"bytes"
@@ -9,6 +9,8 @@ import (
 	"math"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
 // maxJSONBytes bounds what is held in memory; a sweep of 10,000 points fits.
@@ -19,17 +21,17 @@ const maxJSONBytes = 1 << 30
 type storedDocument struct {
 	Version *float64 `json:"version"`
 	Runs    []struct {
-		Total *Ticks `json:"total_turnaround"`
-		Run
+		Total *turnaround.Ticks `json:"total_turnaround"`
+		turnaround.Run
 	} `json:"runs"`
 }
 
 // readJSON reads one document or several in a row, as cat and GNU parallel
 // leave them.
-func readJSON(name string, r io.Reader) (runs []Run, notes []string, err error) {
+func readJSON(name string, r io.Reader) (runs []turnaround.Run, notes []string, err error) {
 	data, err := io.ReadAll(io.LimitReader(r, maxJSONBytes+1))
 	if err != nil {
-		return nil, nil, ReadError(name, err)
+		return nil, nil, Error(name, err)
 	}
 	if len(data) > maxJSONBytes {
 		return nil, nil, fmt.Errorf("%s: more than a gigabyte of JSON", name)
@@ -53,14 +55,14 @@ func readJSON(name string, r io.Reader) (runs []Run, notes []string, err error) 
 		var doc storedDocument
 		// Fields of the wrong type may be those of another version.
 		err := decoder.Decode(&doc)
-		if doc.Version != nil && *doc.Version > Version {
-			return nil, nil, fmt.Errorf("%s: the results are of version %v, and this pulpemu reads version %d: upgrade it", place(start), *doc.Version, Version)
+		if doc.Version != nil && *doc.Version > turnaround.Version {
+			return nil, nil, fmt.Errorf("%s: the results are of version %v, and this pulpemu reads version %d: upgrade it", place(start), *doc.Version, turnaround.Version)
 		}
 		if err != nil {
 			offset, problem := explainJSON(err, len(data)-start)
 			return nil, nil, fmt.Errorf("%s: %s", place(start+offset), problem)
 		}
-		if doc.Version == nil || *doc.Version != Version || doc.Runs == nil {
+		if doc.Version == nil || *doc.Version != turnaround.Version || doc.Runs == nil {
 			return nil, nil, notResults(place(start))
 		}
 		for i, stored := range doc.Runs {
@@ -68,7 +70,7 @@ func readJSON(name string, r io.Reader) (runs []Run, notes []string, err error) 
 			if run.Name == "" {
 				run.Name = name
 			}
-			if err := run.check(); err != nil {
+			if err := check(&run); err != nil {
 				return nil, nil, fmt.Errorf("%s: run %d: %w", name, i+1, err)
 			}
 			total := run.Totals().Turnaround
@@ -86,7 +88,7 @@ func readJSON(name string, r io.Reader) (runs []Run, notes []string, err error) 
 }
 
 func notResults(place string) error {
-	return fmt.Errorf(`%s: JSON, but not pulpemu's results, which have "version": %d and "runs"`, place, Version)
+	return fmt.Errorf(`%s: JSON, but not pulpemu's results, which have "version": %d and "runs"`, place, turnaround.Version)
 }
 
 func explainJSON(err error, length int) (offset int, problem string) {
@@ -104,12 +106,12 @@ func explainJSON(err error, length int) (offset int, problem string) {
 }
 
 // check refuses what no run can hold, and fills in what may be left out.
-func (r *Run) check() error {
+func check(r *turnaround.Run) error {
 	seen := map[string]bool{}
-	var times []Ticks
+	var times []turnaround.Ticks
 	for i := range r.Tasks {
 		task := &r.Tasks[i]
-		key := Key(task.Name)
+		key := turnaround.Key(task.Name)
 		if key == "" {
 			return fmt.Errorf("task %d has no name", i+1)
 		}
@@ -128,9 +130,9 @@ func (r *Run) check() error {
 			times = append(times, task.Range.Min, task.Range.Max)
 		}
 	}
-	limit := Ticks(maxTicks)
+	limit := turnaround.Ticks(turnaround.MaxTicks)
 	if r.Repeats != nil {
-		for _, total := range []Spread{r.Repeats.Total, r.Repeats.LastFinish} {
+		for _, total := range []turnaround.Spread{r.Repeats.Total, r.Repeats.LastFinish} {
 			if min(total.Min, total.Median) < 0 || max(total.Max, total.Median) > limit*maxTasks {
 				return errors.New("the totals of its repeats are out of range")
 			}

@@ -1,4 +1,4 @@
-package turnaround
+package read
 
 import (
 	"errors"
@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
 const maxNameBytes = 200
@@ -34,10 +36,10 @@ func (f *figures) merge(other *figures) {
 
 // A record is what one line says about a task.
 type record struct {
-	name       string
-	timed      bool
-	turnaround Ticks
-	figures    figures
+	name    string
+	timed   bool
+	ticks   turnaround.Ticks
+	figures figures
 	// afterNoise says that the name may begin with noise that looks like text.
 	afterNoise bool
 }
@@ -122,7 +124,7 @@ func (s *syntax) timeLine(before, after string) (record, error) {
 		return record{}, fmt.Errorf("the time of %s is %s, not a whole number of ticks in plain digits; --pattern reads other formats", quote(r.name), quote(value))
 	}
 	var err error
-	r.turnaround, err = parseTicks(digits)
+	r.ticks, err = parseTicks(digits)
 	return r, err
 }
 
@@ -207,15 +209,15 @@ func nextWord(text string, from int) (start, end int) {
 func isDigit(b byte) bool { return '0' <= b && b <= '9' }
 
 // parseTicks reads digits with perhaps a decimal point.
-func parseTicks(text string) (Ticks, error) {
+func parseTicks(text string) (turnaround.Ticks, error) {
 	value, err := strconv.ParseFloat(text, 64)
 	if strings.Trim(text, "0123456789.") != "" || errors.Is(err, strconv.ErrSyntax) {
 		return 0, fmt.Errorf("%s is not a number in plain digits", quote(text))
 	}
-	if value > maxTicks {
+	if value > turnaround.MaxTicks {
 		return 0, fmt.Errorf("%s is too large for a turnaround", quote(text))
 	}
-	return Ticks(value), nil
+	return turnaround.Ticks(value), nil
 }
 
 // quote keeps a message short, whatever the log holds.

@@ -1,4 +1,4 @@
-package turnaround
+package read
 
 import (
 	"bytes"
@@ -19,6 +19,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pulpemu/pulpemu/internal/develop/testenv"
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
 func sharedLog(t testing.TB, policy string) string {
@@ -27,15 +28,15 @@ func sharedLog(t testing.TB, policy string) string {
 	return string(data)
 }
 
-func readLog(t require.TestingT, text string) (Run, []string) {
-	runs, notes, err := Read("a.log", strings.NewReader(text), nil)
+func readLog(t require.TestingT, text string) (turnaround.Run, []string) {
+	runs, notes, err := Runs("a.log", strings.NewReader(text), nil)
 	require.NoError(t, err)
 	require.Len(t, runs, 1)
 	return runs[0], notes
 }
 
 // turnarounds gives "name=ticks" for each task.
-func turnarounds(run Run) string {
+func turnarounds(run turnaround.Run) string {
 	var parts []string
 	for _, task := range run.Finished() {
 		parts = append(parts, fmt.Sprintf("%s=%v", task.Name, *task.Turnaround))
@@ -160,12 +161,12 @@ func TestReadsTheReferenceLogs(t *testing.T) {
 	base, notes := readLog(t, sharedLog(t, "round-robin"))
 	other, _ := readLog(t, sharedLog(t, "lowest-cost"))
 	assert.Empty(t, notes)
-	assert.Equal(t, Totals{131655, 19954}, base.Totals())
-	assert.Equal(t, Totals{104637, 19964}, other.Totals())
-	percent, ok := ByTotal.Change(&base, &other)
+	assert.Equal(t, turnaround.Totals{131655, 19954}, base.Totals())
+	assert.Equal(t, turnaround.Totals{104637, 19964}, other.Totals())
+	percent, ok := turnaround.ByTotal.Change(&base, &other)
 	assert.True(t, ok)
 	assert.InDelta(t, -20.52, percent, 0.01)
-	assert.Equal(t, Counters{
+	assert.Equal(t, turnaround.Counters{
 		"LD_STALL": 19388074, "JMP_STALL": 0, "IMISS": 0, "JUMP": 32544538, "BRANCH": 104885617, "BRANCH_TAKEN": 53826678, "RVC": 426425943,
 	}, base.Tasks[0].Counters)
 	for _, task := range base.Tasks {
@@ -179,9 +180,9 @@ func TestSavedLogsReadAsCleanOnes(t *testing.T) {
 		want, _ := readLog(t, log)
 		for _, forms := range [][]form{spacings(), linePrefixes(), surroundings(), encodings()} {
 			for _, f := range forms {
-				runs, notes, err := Read("a.log", iotest.OneByteReader(strings.NewReader(f.save(log))), nil)
+				runs, notes, err := Runs("a.log", iotest.OneByteReader(strings.NewReader(f.save(log))), nil)
 				if assert.NoError(t, err, f.name) {
-					assert.Equal(t, []Run{want}, runs, f.name)
+					assert.Equal(t, []turnaround.Run{want}, runs, f.name)
 					assert.Empty(t, notes, f.name)
 				}
 			}
@@ -249,10 +250,10 @@ jump 2 cost 9
 b time : 30
 `)
 	assert.Empty(t, notes)
-	assert.Equal(t, []Task{
-		{Name: "a", Turnaround: new(Ticks(10)), Counters: Counters{"LD_STALL": 1, "JUMP": 2}, Cost: new(uint64(3))},
-		{Name: "jump 2", Turnaround: new(Ticks(20)), Counters: Counters{"RVC": 5}, Cost: new(uint64(9))},
-		{Name: "b", Turnaround: new(Ticks(30)), Counters: Counters{}},
+	assert.Equal(t, []turnaround.Task{
+		{Name: "a", Turnaround: new(turnaround.Ticks(10)), Counters: turnaround.Counters{"LD_STALL": 1, "JUMP": 2}, Cost: new(uint64(3))},
+		{Name: "jump 2", Turnaround: new(turnaround.Ticks(20)), Counters: turnaround.Counters{"RVC": 5}, Cost: new(uint64(9))},
+		{Name: "b", Turnaround: new(turnaround.Ticks(30)), Counters: turnaround.Counters{}},
 	}, run.Tasks)
 }
 
@@ -275,7 +276,7 @@ func TestAmbiguousLinesAreRefusedWithTheirPlace(t *testing.T) {
 		for _, end := range []string{"\n", "\r\n", "\n\r", "\r"} {
 			log := "a time : 1" + end + end + line + end
 			for _, saved := range []string{log, encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM))(strings.ReplaceAll(log, "\r\n", "\n"))} {
-				_, _, err := Read("a.log", strings.NewReader(saved), nil)
+				_, _, err := Runs("a.log", strings.NewReader(saved), nil)
 				assert.ErrorContains(t, err, "a.log:3: ", "%q", saved)
 				assert.ErrorContains(t, err, want, "%q", saved)
 			}
@@ -317,7 +318,7 @@ func TestACodePageIsNotGuessedInSilence(t *testing.T) {
 
 func TestALogWithoutResults(t *testing.T) {
 	for log, want := range map[string]string{"": "a.log:1: no result: it is empty", chatter: "a.log:14: no result"} {
-		_, _, err := Read("a.log", strings.NewReader(log), nil)
+		_, _, err := Runs("a.log", strings.NewReader(log), nil)
 		assert.ErrorIs(t, err, ErrNoResults)
 		assert.ErrorContains(t, err, want)
 	}
@@ -327,7 +328,7 @@ func TestAFailedReadIsNotTakenForTheEnd(t *testing.T) {
 	broken := errors.New("input/output error")
 	for _, repeats := range []int{1, 1000} {
 		log := strings.Repeat(sharedLog(t, "round-robin"), repeats)
-		_, _, err := Read("a.log", io.MultiReader(strings.NewReader(log), iotest.ErrReader(broken)), nil)
+		_, _, err := Runs("a.log", io.MultiReader(strings.NewReader(log), iotest.ErrReader(broken)), nil)
 		assert.ErrorIs(t, err, broken)
 	}
 }
@@ -360,19 +361,19 @@ func TestPatterns(t *testing.T) {
 	} {
 		pattern, err := NewPattern(c.pattern)
 		require.NoError(t, err)
-		runs, _, err := Read("a.log", strings.NewReader(c.log), pattern)
+		runs, _, err := Runs("a.log", strings.NewReader(c.log), pattern)
 		require.NoError(t, err, c.pattern)
 		assert.Equal(t, c.want, turnarounds(runs[0]))
 	}
 
 	pattern, err := NewPattern(`(?P<name>\w+);(?P<turnaround>[^;]*);(?P<ld_stall>\w+)`)
 	require.NoError(t, err)
-	runs, _, err := Read("a.log", strings.NewReader("a;0.1;7\nb;0.2;8\nb JUMP 1\n"), pattern)
+	runs, _, err := Runs("a.log", strings.NewReader("a;0.1;7\nb;0.2;8\nb JUMP 1\n"), pattern)
 	require.NoError(t, err)
-	assert.Equal(t, Counters{"LD_STALL": 8, "JUMP": 1}, runs[0].Tasks[1].Counters)
-	assert.Equal(t, Ticks(0.3), runs[0].Totals().Turnaround)
+	assert.Equal(t, turnaround.Counters{"LD_STALL": 8, "JUMP": 1}, runs[0].Tasks[1].Counters)
+	assert.Equal(t, turnaround.Ticks(0.3), runs[0].Totals().Turnaround)
 	for _, line := range []string{"a;1,5;7", "a;NaN;7", "a;1e3;7", "a;.;7", "a;;7", "a;1;x"} {
-		_, _, err := Read("a.log", strings.NewReader(line), pattern)
+		_, _, err := Runs("a.log", strings.NewReader(line), pattern)
 		assert.ErrorContains(t, err, "a.log:1: --pattern", line)
 	}
 	for _, bad := range []string{`(`, `\w+`, `(\d+)`, `(a)(b)(c)`, `(?P<who>\w+) (\d+)`} {
@@ -391,17 +392,17 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Add([]byte(`{"version":1,"runs":[{"name":"a","tasks":[{"name":"t","turnaround":1,"counters":{"JUMP":1}}]},{"name":"b","tasks":[]}]}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		runs, _, err := Read("a.log", bytes.NewReader(data), nil)
+		runs, _, err := Runs("a.log", bytes.NewReader(data), nil)
 		if err != nil {
 			require.Contains(t, err.Error(), "a.log")
 			return
 		}
 		var first, second bytes.Buffer
-		require.NoError(t, WriteJSON(&first, runs))
-		again, notes, err := Read("a.json", bytes.NewReader(first.Bytes()), nil)
+		require.NoError(t, turnaround.WriteJSON(&first, runs))
+		again, notes, err := Runs("a.json", bytes.NewReader(first.Bytes()), nil)
 		require.NoError(t, err)
 		require.Empty(t, notes)
-		require.NoError(t, WriteJSON(&second, again))
+		require.NoError(t, turnaround.WriteJSON(&second, again))
 		require.Equal(t, first.String(), second.String())
 	})
 }
@@ -414,9 +415,9 @@ func FuzzPattern(f *testing.F) {
 		if err != nil {
 			return
 		}
-		runs, _, _ := Read("a.log", strings.NewReader(log), pattern)
+		runs, _, _ := Runs("a.log", strings.NewReader(log), pattern)
 		for _, run := range runs {
-			require.NoError(t, run.check())
+			require.NoError(t, check(&run))
 		}
 	})
 }

@@ -1,4 +1,4 @@
-package turnaround
+package read
 
 import "github.com/pulpemu/pulpemu/csr"
 

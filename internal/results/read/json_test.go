@@ -1,4 +1,4 @@
-package turnaround
+package read
 
 import (
 	"bytes"
@@ -8,61 +8,63 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
 // storedRuns is what testdata/version1.json holds. Users keep such files, so the
 // fixture may gain fields, but none of them changes.
-func storedRuns() []Run {
-	usage := func(cycles uint64) Usage {
-		return Usage{Cycles: cycles, Nanoseconds: int64(20 * cycles), Counters: Counters{"CYCLES": cycles}}
+func storedRuns() []turnaround.Run {
+	usage := func(cycles uint64) turnaround.Usage {
+		return turnaround.Usage{Cycles: cycles, Nanoseconds: int64(20 * cycles), Counters: turnaround.Counters{"CYCLES": cycles}}
 	}
-	return []Run{
+	return []turnaround.Run{
 		{
-			Name: "board.log", Source: Printed,
-			Repeats: &Repeats{Count: 2, Approximate: true, Total: Spread{30.5, Range{30, 31}}, LastFinish: Spread{20, Range{20, 20}}},
-			Tasks: []Task{
-				{Name: "sort", Turnaround: new(Ticks(10.5)), Range: &Range{10, 11}, Counters: Counters{"LD_STALL": 1<<53 + 1}, Cost: new(uint64(7))},
-				{Name: "<lift>", Turnaround: new(Ticks(20)), Counters: Counters{}},
+			Name: "board.log", Source: turnaround.Printed,
+			Repeats: &turnaround.Repeats{Count: 2, Approximate: true, Total: turnaround.Spread{30.5, turnaround.Range{30, 31}}, LastFinish: turnaround.Spread{20, turnaround.Range{20, 20}}},
+			Tasks: []turnaround.Task{
+				{Name: "sort", Turnaround: new(turnaround.Ticks(10.5)), Range: &turnaround.Range{10, 11}, Counters: turnaround.Counters{"LD_STALL": 1<<53 + 1}, Cost: new(uint64(7))},
+				{Name: "<lift>", Turnaround: new(turnaround.Ticks(20)), Counters: turnaround.Counters{}},
 			},
 		},
 		{
-			Name: "fw.elf n=2", Settings: Settings{"n": "2"}, Source: Measured,
-			Tasks: []Task{
-				{Name: "sort", Turnaround: new(Ticks(4)), Start: 1, Counters: Counters{"CYCLES": 600}},
-				{Name: "<lift>", Turnaround: new(Ticks(6)), Start: 2, Counters: Counters{}},
-				{Name: "watchdog", Counters: Counters{}},
+			Name: "fw.elf n=2", Settings: turnaround.Settings{"n": "2"}, Source: turnaround.Measured,
+			Tasks: []turnaround.Task{
+				{Name: "sort", Turnaround: new(turnaround.Ticks(4)), Start: 1, Counters: turnaround.Counters{"CYCLES": 600}},
+				{Name: "<lift>", Turnaround: new(turnaround.Ticks(6)), Start: 2, Counters: turnaround.Counters{}},
+				{Name: "watchdog", Counters: turnaround.Counters{}},
 			},
-			Machine: &Machine{Model: "rtl", Stop: Exited, ExitCode: new(uint32(0)), Cycles: 1000, Nanoseconds: 20000, Counters: Counters{"CYCLES": 1000}},
-			Accounting: &Accounting{
-				Tasks: []Account{{
+			Machine: &turnaround.Machine{Model: "rtl", Stop: turnaround.Exited, ExitCode: new(uint32(0)), Cycles: 1000, Nanoseconds: 20000, Counters: turnaround.Counters{"CYCLES": 1000}},
+			Accounting: &turnaround.Accounting{
+				Tasks: []turnaround.Account{{
 					Name: "sort", Priority: 1, Instances: 1, Created: 50, FirstRun: new(uint64(100)), Finished: new(uint64(800)),
-					Turnaround: new(Ticks(4)), Start: 1, Waiting: 50, Blocked: 60, Switches: 2, Usage: usage(600), Interrupted: usage(40),
+					Turnaround: new(turnaround.Ticks(4)), Start: 1, Waiting: 50, Blocked: 60, Switches: 2, Usage: usage(600), Interrupted: usage(40),
 				}},
 				Startup: usage(100), Interrupts: usage(40), Idle: usage(260),
-				Handlers: []Handler{{Name: "interrupt 10", Entries: 4, Usage: usage(40)}},
-				Schedule: &Schedule{SlotCycles: 512, Lanes: []Lane{{Name: "sort", Cycles: []uint64{400, 200}}, {Name: "(idle)", Overhead: true, Cycles: []uint64{0, 260}}}},
+				Handlers: []turnaround.Handler{{Name: "interrupt 10", Entries: 4, Usage: usage(40)}},
+				Schedule: &turnaround.Schedule{SlotCycles: 512, Lanes: []turnaround.Lane{{Name: "sort", Cycles: []uint64{400, 200}}, {Name: "(idle)", Overhead: true, Cycles: []uint64{0, 260}}}},
 			},
 		},
-		{Name: "other.log", Source: Printed, Tasks: []Task{
-			{Name: "sort", Turnaround: new(Ticks(1)), Counters: Counters{}},
-			{Name: "new", Turnaround: new(Ticks(2)), Counters: Counters{}},
+		{Name: "other.log", Source: turnaround.Printed, Tasks: []turnaround.Task{
+			{Name: "sort", Turnaround: new(turnaround.Ticks(1)), Counters: turnaround.Counters{}},
+			{Name: "new", Turnaround: new(turnaround.Ticks(2)), Counters: turnaround.Counters{}},
 		}},
 		{
-			Name: "hung", Group: "use case 2", Error: "--max-cycles reached", Tasks: []Task{},
-			Machine: &Machine{Model: "gvsoc", Stop: Limit, Cycles: 5, Nanoseconds: 100, Counters: Counters{}},
+			Name: "hung", Group: "use case 2", Error: "--max-cycles reached", Tasks: []turnaround.Task{},
+			Machine: &turnaround.Machine{Model: "gvsoc", Stop: turnaround.Limit, Cycles: 5, Nanoseconds: 100, Counters: turnaround.Counters{}},
 		},
 	}
 }
 
 func storedJSON(t *testing.T) string {
-	data, err := os.ReadFile("testdata/version1.json")
+	data, err := os.ReadFile("../turnaround/testdata/version1.json")
 	require.NoError(t, err)
 	return strings.ReplaceAll(string(data), "\r\n", "\n")
 }
 
 func TestVersion1IsWrittenAsItWasStored(t *testing.T) {
 	var out bytes.Buffer
-	require.NoError(t, WriteJSON(&out, storedRuns()))
+	require.NoError(t, turnaround.WriteJSON(&out, storedRuns()))
 	assert.Equal(t, storedJSON(t), out.String())
 }
 
@@ -73,7 +75,7 @@ func TestVersion1IsReadHoweverItWasSaved(t *testing.T) {
 		form{"one line", replacing("\n", "")},
 		form{"fields of a later release", replacing(`"tasks"`, `"energy": {"joules": [1.5]}, "tasks"`)},
 	) {
-		runs, notes, err := Read("a.json", strings.NewReader(f.save(storedJSON(t))), nil)
+		runs, notes, err := Runs("a.json", strings.NewReader(f.save(storedJSON(t))), nil)
 		require.NoError(t, err, f.name)
 		assert.Empty(t, notes, f.name)
 		assert.Equal(t, storedRuns(), runs, f.name)
@@ -82,10 +84,10 @@ func TestVersion1IsReadHoweverItWasSaved(t *testing.T) {
 
 func TestDocumentsInARowAreMerged(t *testing.T) {
 	const least = `{"version": 1, "runs": [{"tasks": [{"name": "a", "turnaround": 5, "counters": {"JUMP": 2}}], "total_turnaround": 6}]}`
-	runs, notes, err := Read("a.json", strings.NewReader(storedJSON(t)+"\ufeff"+least), nil)
+	runs, notes, err := Runs("a.json", strings.NewReader(storedJSON(t)+"\ufeff"+least), nil)
 	require.NoError(t, err)
 	require.Len(t, runs, 5)
-	assert.Equal(t, Run{Name: "a.json", Tasks: []Task{{Name: "a", Turnaround: new(Ticks(5)), Counters: Counters{"JUMP": 2}, Cost: new(uint64(2))}}}, runs[4])
+	assert.Equal(t, turnaround.Run{Name: "a.json", Tasks: []turnaround.Task{{Name: "a", Turnaround: new(turnaround.Ticks(5)), Counters: turnaround.Counters{"JUMP": 2}, Cost: new(uint64(2))}}}, runs[4])
 	assert.Equal(t, []string{"a.json: run 1 has a total_turnaround of 6, but its tasks give 5, which is used"}, notes)
 }
 
@@ -106,7 +108,7 @@ func TestBadJSONIsRefusedWithItsCause(t *testing.T) {
 		tasks(`{"turnaround": 5}`):                  "run 1: task 1 has no name",
 		tasks(`{"name": "a b"}, {"name": "A  B "}`): "run 1: two tasks are named",
 	} {
-		_, _, err := Read("a.json", strings.NewReader(text), nil)
+		_, _, err := Runs("a.json", strings.NewReader(text), nil)
 		assert.ErrorContains(t, err, want, text)
 	}
 }
@@ -120,7 +122,7 @@ func TestALogMayBeginLikeJSON(t *testing.T) {
 
 func TestAccountsThatShareANameAreNumbered(t *testing.T) {
 	var names []string
-	for _, task := range (&Accounting{Tasks: []Account{{Name: "a"}, {Name: "a #2"}, {Name: "A"}, {}, {}}}).Results() {
+	for _, task := range (&turnaround.Accounting{Tasks: []turnaround.Account{{Name: "a"}, {Name: "a #2"}, {Name: "A"}, {}, {}}}).Results() {
 		names = append(names, task.Name)
 	}
 	assert.Equal(t, []string{"a", "a #2", "A #3", "unnamed", "unnamed #2"}, names)
