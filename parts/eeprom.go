@@ -63,14 +63,12 @@ func (e *EEPROM) Addresses() int { return max(e.state.memory.size>>(8*e.addressB
 // Contents gives a copy of the whole EEPROM.
 func (e *EEPROM) Contents() []byte { return e.state.memory.contents() }
 
-// Snapshot copies the state.
-func (e *EEPROM) Snapshot() any {
+// Save implements bus.Saver.
+func (e *EEPROM) Save() (restore func()) {
 	e.state.memory.shared = true
-	return e.state
+	saved := e.state
+	return func() { e.state = saved }
 }
-
-// Restore goes back to a Snapshot.
-func (e *EEPROM) Restore(snapshot any) { e.state = snapshot.(eepromState) }
 
 // Start implements wire.I2CPart. During a write cycle the EEPROM does not answer.
 func (e *EEPROM) Start(at time.Duration, address uint8, _ bool) bool {

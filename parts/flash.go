@@ -136,14 +136,12 @@ func NewFlash(size int, contents []byte) (*Flash, error) {
 // Contents gives a copy of the whole flash.
 func (f *Flash) Contents() []byte { return f.state.memory.contents() }
 
-// Snapshot copies the state.
-func (f *Flash) Snapshot() any {
+// Save implements bus.Saver.
+func (f *Flash) Save() (restore func()) {
 	f.state.memory.shared = true
-	return f.state
+	saved := f.state
+	return func() { f.state = saved }
 }
-
-// Restore goes back to a Snapshot.
-func (f *Flash) Restore(snapshot any) { f.state = snapshot.(flashState) }
 
 // Select implements wire.SPIPart.
 func (f *Flash) Select(time.Duration) wire.Reply {

@@ -96,7 +96,7 @@ func TestFlashWarnsOnceOfAnUnknownCommand(t *testing.T) {
 func TestSnapshotsKeepTheirContents(t *testing.T) {
 	testenv.Property(t, func(t *rapid.T) {
 		flash := newFlash(t, "seed")
-		snapshots, contents := []any{flash.Snapshot()}, [][]byte{flash.Contents()}
+		snapshots, contents := []func(){flash.Save()}, [][]byte{flash.Contents()}
 		for step := range time.Duration(20) {
 			at, high := step*time.Second, rapid.SampledFrom([]byte{0, 1, 0x10}).Draw(t, "address")
 			command(flash, at, 0, 0x06)
@@ -106,10 +106,10 @@ func TestSnapshotsKeepTheirContents(t *testing.T) {
 			case 1:
 				command(flash, at, 0, 0x20, 0, high, 0)
 			case 2:
-				snapshots, contents = append(snapshots, flash.Snapshot()), append(contents, flash.Contents())
+				snapshots, contents = append(snapshots, flash.Save()), append(contents, flash.Contents())
 			case 3:
 				i := rapid.IntRange(0, len(snapshots)-1).Draw(t, "snapshot")
-				flash.Restore(snapshots[i])
+				snapshots[i]()
 				require.True(t, slices.Equal(contents[i], flash.Contents()))
 			}
 		}

@@ -40,14 +40,12 @@ func NewRegisters(contents []byte) (*Registers, error) {
 // Contents gives a copy of all registers.
 func (r *Registers) Contents() []byte { return r.state.memory.contents() }
 
-// Snapshot copies the state.
-func (r *Registers) Snapshot() any {
+// Save implements bus.Saver.
+func (r *Registers) Save() (restore func()) {
 	r.state.memory.shared = true
-	return r.state
+	saved := r.state
+	return func() { r.state = saved }
 }
-
-// Restore goes back to a Snapshot.
-func (r *Registers) Restore(snapshot any) { r.state = snapshot.(registersState) }
 
 // Start implements wire.I2CPart.
 func (r *Registers) Start(time.Duration, uint8, bool) bool {

@@ -135,8 +135,7 @@ func (b *Board) Peek(addr bus.Addr, now bus.Cycle) (uint32, bool) {
 		return 0, false
 	}
 	defer b.load(b.save())
-	// What is due may reach RAM or the host, so it is left for the next Poll.
-	b.hub.Advance(min(now, b.hub.Due()-1))
+	b.approach(now)
 	word, _ := s.device.Read(s.at.offset(addr &^ 3))
 	return word, true
 }

@@ -117,6 +117,7 @@ func (b *Board) Idle(now bus.Cycle) error {
 
 // Drain lets the UART finish its transfers after the firmware has exited.
 func (b *Board) Drain() {
+	b.drained = true
 	each(b, port.Drainer.Drain)
 	b.hub.Settle()
 }

@@ -46,7 +46,10 @@ func gvsocRows() []row {
 		}},
 		{name: "the uDMA", at: udmaBlock(0), wait: 8, build: func(s socket) port.Device { return s.newUDMA(^uint32(0)) }},
 		{name: "the UART", at: udmaBlock(1), wait: 8, narrow: refuse, build: func(s socket) port.Device { return uart.NewWords(s.uartPorts()) }},
-		{name: "GPIO", at: at(0x1A101000, 0x1000), wait: 8, build: func(s socket) port.Device { return gpio.NewMirrored(s.gpioPorts(42)) }},
+		{name: "GPIO", at: at(0x1A101000, 0x1000), wait: 8, build: func(s socket) port.Device {
+			s.pins = gpio.NewMirrored(s.gpioPorts(42))
+			return s.pins
+		}},
 		{name: "SoC control", at: at(0x1A104000, 0x1000), wait: 8, build: func(socket) port.Device { return control.New(bus.L2Base) }},
 		stdoutRow(8),
 		{name: "the cluster's L1", at: at(0x10000000, 64<<10), wait: 11, build: storage(64<<10, 0x57)},

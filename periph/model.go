@@ -90,9 +90,9 @@ func (s *slot) modelled() bool { return s.device != nil && !s.absent }
 
 // The window has nearly all devices, in blocks of 16 bytes or more.
 const (
-	windowBase  bus.Addr = 0x1A100000
 	windowSize           = 0x10000
 	windowBlock          = 16
+	windowBase  bus.Addr = 0x1A100000
 )
 
 func (b *Board) find(addr bus.Addr) *slot {
@@ -125,6 +125,13 @@ type wiring struct {
 	arbiter *events.Arbiter
 	udma    *udma.Core
 	pads    *gpio.Padded
+	// pins are those, or the other kind.
+	pins interface {
+		port.Device
+		Retime()
+		Played() int
+	}
+	around around
 }
 
 func (b *Board) build() {
@@ -190,7 +197,10 @@ func (s socket) timerLines() [2]port.Line {
 }
 
 func (s socket) gpioPorts(event port.EventNumber) gpio.Ports {
-	return gpio.Ports{Clock: &s.Clock, Alarm: s.Alarm(), Line: s.line(15, "GPIO"), Event: s.event(event)}
+	return gpio.Ports{
+		Clock: &s.Clock, Alarm: s.Alarm(), Line: s.line(15, "GPIO"), Event: s.event(event),
+		Probe: &s.Probe, Script: &s.around.script,
+	}
 }
 
 func (s socket) newUDMA(clockBits uint32) port.Device {
@@ -201,6 +211,6 @@ func (s socket) newUDMA(clockBits uint32) port.Device {
 func (s socket) uartPorts() uart.Ports {
 	return uart.Ports{
 		Clock: &s.Clock, Alarm: s.Alarm(), DMA: s.udma.Slot(0, s.name),
-		Received: s.event(0), Sent: s.event(1), FarEnd: farEnd{s.Board},
+		Received: s.event(0), Sent: s.event(1), FarEnd: farEnd{s.Board}, Probe: &s.Probe,
 	}
 }

@@ -10,10 +10,15 @@ import (
 	"github.com/pulpemu/pulpemu/periph/internal/events"
 	"github.com/pulpemu/pulpemu/periph/internal/fll"
 	"github.com/pulpemu/pulpemu/periph/internal/gpio"
+	"github.com/pulpemu/pulpemu/periph/internal/i2c"
+	"github.com/pulpemu/pulpemu/periph/internal/master"
 	"github.com/pulpemu/pulpemu/periph/internal/port"
+	"github.com/pulpemu/pulpemu/periph/internal/pwm"
+	"github.com/pulpemu/pulpemu/periph/internal/spi"
 	"github.com/pulpemu/pulpemu/periph/internal/timer"
 	"github.com/pulpemu/pulpemu/periph/internal/uart"
 	"github.com/pulpemu/pulpemu/periph/internal/udma"
+	"github.com/pulpemu/pulpemu/wire"
 )
 
 // busErrorWord is what the interconnect answers where nothing is mapped.
@@ -43,7 +48,7 @@ func rtlRows() []row {
 			return fll.NewIdeal(&s.Clock, s.retime)
 		}},
 		{name: "the event generator", at: repeated(0x1A106000, 0x100, 0x100, 0x1000), wait: 1, build: func(s socket) port.Device {
-			s.arbiter = events.NewArbiter(s.eventPorts(160, 168))
+			s.arbiter = events.NewArbiter(s.eventPorts(160, 168), [2]port.Line{s.line(30, "end of SPI"), s.line(31, "I2C receive")})
 			s.events = s.arbiter
 			return s.events
 		}},
@@ -51,24 +56,53 @@ func rtlRows() []row {
 		{name: "the timer", at: repeated(0x1A10B000, 0x40, 0x40, 0x1000), wait: 1, narrow: decodeLowBits, build: func(s socket) port.Device {
 			return timer.NewLevel(timer.Ports{Clock: &s.Clock, Lines: s.timerLines(), Starter: s.arbiter})
 		}},
-		{name: "the uDMA", at: udmaBlock(0), wait: 1, build: func(s socket) port.Device { return s.newUDMA(1<<udma.Devices - 1) }},
+		{name: "the uDMA", at: udmaBlock(0), wait: 1, build: func(s socket) port.Device {
+			s.newUDMA(1<<udma.Devices - 1)
+			s.arbiter.Forward(s.udma.Hear)
+			return s.udma
+		}},
 		{name: "the UART", at: udmaBlock(1), wait: 1, build: func(s socket) port.Device { return uart.NewBytes(s.uartPorts()) }},
+		{name: "SPI", at: udmaBlock(2), wait: 1, build: func(s socket) port.Device { return spi.New(s.masterPorts(1), &s.around.spi) }},
+		{name: "I2C", at: udmaBlock(3), wait: 1, build: func(s socket) port.Device {
+			return i2c.New(s.masterPorts(2), wire.I2C0Clock, &s.around.i2c[0])
+		}},
+		{name: "the second I2C", at: udmaBlock(4), wait: 1, build: func(s socket) port.Device {
+			return i2c.New(s.masterPorts(3), wire.I2C1Clock, &s.around.i2c[1])
+		}},
 		{name: "GPIO", at: repeated(0x1A101000, 0x80, 0x80, 0x1000), wait: 1, build: func(s socket) port.Device {
 			s.pads = gpio.NewPadded(s.gpioPorts(139))
+			s.pins = s.pads
 			return s.pads
 		}},
+		{name: "the advanced timer", at: repeated(0x1A105000, 0x400, 0x400, 0x1000), wait: 1, build: newAdvancedTimer},
 		{name: "SoC control", at: repeated(0x1A104000, 0x200, 0x200, 0x1000), wait: 1, build: func(s socket) port.Device {
 			return control.NewWithPads(0x1A000080, s.pads.SetPads)
 		}},
 		stdoutRow(2),
 		{name: bootROM, at: at(0x1A000000, 0x40000), build: storage(0, 0)},
-		absent("the advanced timer", at(0x1A105000, 0x1000), 1, 0x200),
 		absent("the debug unit", at(0x1A110000, 0x10000), 1, 0),
 	}, absentUDMA(udmaBlock, 1), []row{
 		{name: "the cluster port", at: at(0x10000000, 0x400000), serve: hang("would hang the chip: the cluster port has no cluster behind it")},
 		{name: unmapped, at: at(0x1A100000, 0x300000), serve: hang("would hang the chip: no device answers there")},
 		{name: unmapped, at: everywhere(), serve: busError, code: busErrorWord},
 	})
+}
+
+func (s socket) masterPorts(device uint8) master.Ports {
+	s.around.hasBuses = true
+	ports := master.Ports{Clock: &s.Clock, Alarm: s.Alarm(), DMA: s.udma.Slot(device, s.name), Probe: &s.Probe, Warn: s.warnOfBus, Name: s.name}
+	for i := range uint8(len(ports.Events)) {
+		ports.Events[i] = s.event(port.EventNumber(4*device + i))
+	}
+	return ports
+}
+
+func newAdvancedTimer(s socket) port.Device {
+	ports := pwm.Ports{Clock: &s.Clock, Alarm: s.Alarm(), Audience: s.arbiter, Pins: s.pads, Probe: &s.Probe}
+	for i := range ports.Lines {
+		ports.Lines[i], ports.Events[i] = s.line(platform.Line(17+i), "advanced timer"), s.event(port.EventNumber(135+i))
+	}
+	return pwm.New(ports)
 }
 
 func ignore(_ *Board, s *slot) platform.Reply { return platform.Reply{Wait: s.wait} }

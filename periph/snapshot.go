@@ -10,14 +10,16 @@ import (
 type State struct {
 	hub    port.Hub
 	absent absentUse
+	// drained says that the firmware has ended, and its output is sent.
+	drained bool
 
 	printed  uint64    // bytes put out so far
 	received int       // bytes taken in so far
 	askedAt  port.Tick // when the UART last asked for one
 
-	// These are copies of the devices, by row, and of those attached. Only a snapshot has them.
-	devices   []reflect.Value
-	restorers []func()
+	// These are copies of the devices, by row, of those attached, and of the parts. Only a snapshot has them.
+	devices          []reflect.Value
+	restorers, parts []func()
 }
 
 func (b *Board) save() State {
@@ -36,7 +38,7 @@ func (b *Board) load(s State) {
 		reflect.ValueOf(d).Elem().Set(s.devices[0])
 		s.devices = s.devices[1:]
 	})
-	s.devices, s.restorers = nil, nil
+	s.devices, s.restorers, s.parts = nil, nil, nil
 	b.State = s
 }
 
@@ -45,7 +47,8 @@ func (b *Board) Snapshot() State {
 	b.input.recording = true
 	each(b, port.Sharer.Share)
 	s := b.save()
-	s.restorers = b.attached.save()
+	s.restorers, s.parts = b.attached.save(), b.around.save()
+	s.hub.Probe.Unshare()
 	return s
 }
 
@@ -54,6 +57,10 @@ func (b *Board) Snapshot() State {
 // written is not written again.
 func (b *Board) Restore(s State) {
 	b.load(s)
+	b.hub.Probe.Unshare()
+	b.hub.Probe.Switch(b.around.watcher.show != nil)
+	b.around.restore(s.parts)
+	b.pins.Retime() // the script may be newer
 	b.attached.restore(s.restorers)
 }
 
@@ -66,6 +73,7 @@ func (b *Board) Reset() {
 // ForgetFuture makes what follows new. Scripted input that was to be replayed is
 // offered again as the firmware asks for it; live input is dropped.
 func (b *Board) ForgetFuture() {
-	b.output.written = b.printed
+	b.output.written, b.drained = b.printed, false
+	b.forgetWires()
 	b.input.forgetFrom(b.received, b.askedAt)
 }

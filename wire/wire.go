@@ -62,3 +62,12 @@ type Change struct {
 	Wire Wire
 	High bool
 }
+
+// Waveform is what the wires did from one time up to another.
+type Waveform struct {
+	// From is the To of the waveform before. It is earlier if the machine has gone back and taken another course.
+	From, To time.Duration
+	// Changes are in order of time. They begin with the level of every wire
+	// in the first waveform, and in the first of another course.
+	Changes []Change
+}

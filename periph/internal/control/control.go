@@ -58,6 +58,7 @@ func (c *Control) Read(offset uint32) (uint32, error) {
 	return c.registers[offset/4], nil
 }
 
+// Steady implements port.Device.
 func (*Control) Steady(uint32) bus.Cycle { return bus.Never }
 
 func (c *Control) Write(offset, word uint32) error {

@@ -13,6 +13,10 @@ const (
 	mostWaiting = 3
 	// latency runs from an event to its line, through counter, arbiter and FIFO.
 	latency = 3
+	// firstDirect is the first of two events that have a line of their own, masked or not.
+	firstDirect = 7
+	// dmaMasks is where the uDMA's begin among the masks.
+	dmaMasks = 16
 )
 
 // Arbiter makes events wait their turn and for room in the FIFO, which pops when its line is lowered.
@@ -33,18 +37,43 @@ type Arbiter struct {
 	serveAt bus.Cycle
 	// edgeAt is the next rising reference edge. It falls behind while edges change nothing.
 	edgeAt bus.Cycle
+
+	// direct are the lines of the events from firstDirect on, and directAt when they rise.
+	direct   [2]port.Line
+	directAt [2]bus.Cycle
+	toDMA    func(port.EventNumber)
+	retuned  func()
 }
 
 // NewArbiter makes one.
-func NewArbiter(ports Ports) *Arbiter {
-	return &Arbiter{generator: newGenerator(ports), serveAt: bus.Never}
+func NewArbiter(ports Ports, direct [2]port.Line) *Arbiter {
+	return &Arbiter{
+		generator: newGenerator(ports), serveAt: bus.Never, direct: direct, directAt: [2]bus.Cycle{bus.Never, bus.Never},
+		toDMA: func(port.EventNumber) {}, retuned: func() {},
+	}
 }
+
+// Forward has the events that the uDMA's masks let through sent to it.
+func (g *Arbiter) Forward(toDMA func(port.EventNumber)) { g.toDMA = toDMA }
+
+func (g *Arbiter) reachesDMA(e event) bool { return g.masks[dmaMasks+e/32]>>(e%32)&1 == 0 }
+
+// Hears implements port.Audience.
+func (g *Arbiter) Hears(e event) bool {
+	return !g.masked(e) || g.reachesDMA(e) || g.starts(0, e) || g.starts(1, e)
+}
+
+// Tell implements port.Audience.
+func (g *Arbiter) Tell(changed func()) { g.retuned = changed }
 
 // Arm says whether a half of the timer waits for its event.
 func (g *Arbiter) Arm(half int, timer port.Startable, armed bool) {
 	g.CatchUp()
+	arms := armed && !g.armed[half]
 	g.armed[half], g.timer = armed, timer
-	g.schedule()
+	if g.schedule(); arms {
+		g.retuned()
+	}
 }
 
 func (g *Arbiter) starts(half int, e event) bool { return g.armed[half] && g.selected[half] == e }
@@ -56,6 +85,9 @@ func (g *Arbiter) Raise(e event) {
 		if g.starts(half, e) {
 			g.timer.StartByEvent(half)
 		}
+	}
+	if i := int(e - firstDirect); i < len(g.direct) {
+		g.directAt[i] = g.Clock.Now + 1
 	}
 	if g.waiting[e] == mostWaiting {
 		g.overflowed[e/32] |= 1 << (e % 32)
@@ -83,7 +115,7 @@ func (g *Arbiter) edgesMatter() bool {
 	case g.starts(0, e) || g.starts(1, e):
 		return true
 	case g.totalWaiting == 0:
-		return !g.masked(e)
+		return g.Hears(e)
 	}
 	return g.waiting[e] < mostWaiting || g.overflowed[e/32]>>(e%32)&1 == 0 || !g.Lost.Pending()
 }
@@ -100,20 +132,28 @@ func (g *Arbiter) CatchUp() {
 	g.edgeAt = g.Clock.NextRisingEdge()
 }
 
+// Retime implements port.Clocked.
 func (g *Arbiter) Retime() {
 	g.edgeAt = g.Clock.NextRisingEdge()
 	g.schedule()
 }
 
 func (g *Arbiter) schedule() {
+	due := min(g.serveAt, g.directAt[0], g.directAt[1])
 	if g.edgesMatter() {
-		g.Alarm.Set(min(g.serveAt, g.edgeAt))
-	} else {
-		g.Alarm.Set(g.serveAt)
+		due = min(due, g.edgeAt)
 	}
+	g.Alarm.Set(due)
 }
 
+// Run implements port.Runner.
 func (g *Arbiter) Run() {
+	for i, at := range g.directAt {
+		if at <= g.Clock.Now {
+			g.directAt[i] = bus.Never
+			g.direct[i].Raise()
+		}
+	}
 	if g.edgeAt <= g.Clock.Now && g.edgesMatter() {
 		g.edgeAt = g.Clock.NextRisingEdge()
 		g.Raise(g.Reference)
@@ -135,6 +175,9 @@ func (g *Arbiter) serve() {
 		}
 		g.push(e)
 	}
+	if g.reachesDMA(e) {
+		g.toDMA(e)
+	}
 	if g.waiting[e]--; g.waiting[e] == 0 {
 		g.anyWaiting[e/64] &^= 1 << (e % 64)
 	}
@@ -152,8 +195,10 @@ func (g *Arbiter) nextInTurn() event {
 	}
 }
 
+// ReadFIFO implements irq.Queue.
 func (g *Arbiter) ReadFIFO() uint32 { return uint32(g.popped) }
 
+// Lowered implements irq.Queue.
 func (g *Arbiter) Lowered(lines uint32) {
 	if !g.Queued.Among(lines) && !g.Lost.Among(lines) {
 		return
@@ -183,6 +228,7 @@ func (g *Arbiter) Read(offset uint32) (uint32, error) {
 
 func (g *Arbiter) Write(offset, word uint32) error {
 	g.CatchUp()
+	defer g.retuned()
 	defer g.schedule()
 	switch {
 	case offset == SelectHigh || offset == SelectLow:

@@ -26,11 +26,19 @@ func (g *Direct) schedule() {
 	}
 }
 
-func (g *Direct) Run()         { g.Raise(g.Reference) }
-func (*Direct) CatchUp()       {}
-func (g *Direct) Retime()      { g.schedule() }
+// Run implements port.Runner.
+func (g *Direct) Run() { g.Raise(g.Reference) }
+
+// CatchUp implements port.Clocked.
+func (*Direct) CatchUp() {}
+
+// Retime implements port.Clocked.
+func (g *Direct) Retime() { g.schedule() }
+
+// Lowered implements irq.Queue.
 func (*Direct) Lowered(uint32) {}
 
+// ReadFIFO implements irq.Queue.
 func (g *Direct) ReadFIFO() uint32 {
 	if g.queued == 0 {
 		return 0

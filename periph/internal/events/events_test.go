@@ -6,6 +6,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/periph/internal/port"
 	"github.com/pulpemu/pulpemu/periph/internal/porttest"
 )
 
@@ -21,7 +22,7 @@ func ports(b *porttest.Bench) Ports {
 
 func newArbiterBench(t *testing.T) (*porttest.Bench, *Arbiter) {
 	b := porttest.New(t)
-	g := NewArbiter(ports(b))
+	g := NewArbiter(ports(b), [2]port.Line{b.Socket.Line(30), b.Socket.Line(31)})
 	b.Plug(g)
 	b.Set(Masks+software/8, ^uint32(0xFF))
 	return b, g

@@ -3,9 +3,11 @@ package gpio
 
 import (
 	"math/bits"
+	"time"
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/periph/internal/port"
+	"github.com/pulpemu/pulpemu/wire"
 )
 
 // The registers, by word.
@@ -23,20 +25,27 @@ const (
 	Registers = Status + 5 // four of pad configuration follow
 )
 
-// synchroniserDelay is how long a pad's level takes to reach the input register.
-const synchroniserDelay = 3
-
 // Ports connect the pins.
 type Ports struct {
 	Clock *port.Clock
 	Alarm port.Alarm
 	Line  port.Line
 	Event port.Event
+	Probe *port.Probe
+	// Script has what drives the pins from outside, in order of time. Retime follows a change to it.
+	Script *[]wire.Change
 }
 
 type pins struct {
 	Ports
 	registers [Registers]uint32
+
+	// played counts the script's changes so far, which have given levels to some pins.
+	played          int
+	outside, driven uint32
+	playAt          bus.Cycle
+	// levels are those on the wires.
+	levels uint32
 }
 
 func (g *pins) Read(offset uint32) (uint32, error) {
@@ -52,6 +61,39 @@ func (*pins) Steady(offset uint32) bus.Cycle {
 		return 0
 	}
 	return bus.Never
+}
+
+func (*pins) CatchUp() {}
+
+// Played is how many of the script's changes have happened.
+func (g *pins) Played() int { return g.played }
+
+// play takes the script up to the present.
+func (g *pins) play() {
+	for ; g.Script != nil && g.played < len(*g.Script); g.played++ {
+		change := (*g.Script)[g.played]
+		if g.playAt = g.Clock.CycleAt(change.At); g.playAt > g.Clock.Now {
+			return
+		}
+		pin := uint32(1) << (change.Wire - wire.GPIO0)
+		g.outside, g.driven = g.outside&^pin|port.Flag(change.High, pin), g.driven|pin
+	}
+	g.playAt = bus.Never
+}
+
+// drive gives the wires their levels. An output wins over the outside.
+func (g *pins) drive(outputs uint32) {
+	levels := g.registers[Output]&outputs | g.outside&^outputs
+	changed := levels != g.levels
+	if g.levels = levels; changed && g.Probe.On() {
+		g.Draw()
+	}
+}
+
+func (g *pins) Draw() time.Duration {
+	now := g.Clock.TimeAt(g.Clock.Now)
+	g.Probe.Set(now, wire.GPIO0, 32, g.levels)
+	return now
 }
 
 // takeInput gives the watched pins whose edge is of the type they wait for.
@@ -74,86 +116,52 @@ func (g *pins) signal() {
 	g.Event.Raise()
 }
 
-// Mirrored pins read their outputs at once, and raise an event each.
+func (g *pins) Explain() []string {
+	switch awaited := g.registers[InterruptEnable] &^ g.registers[Direction]; {
+	case awaited == 0:
+		return nil
+	case awaited&g.driven == 0:
+		return []string{"nothing drives " + firstOf(awaited) + ", whose interrupt is enabled (see --pins)"}
+	}
+	return []string{"the pins' input has ended"}
+}
+
+func firstOf(pins uint32) string {
+	return (wire.GPIO0 + wire.Wire(bits.TrailingZeros32(pins))).String()
+}
+
+// Mirrored pins read their outputs at once, unless they are inputs that
+// something drives, and raise an event each.
 type Mirrored struct{ pins }
 
 // NewMirrored makes them.
 func NewMirrored(ports Ports) *Mirrored { return &Mirrored{pins{Ports: ports}} }
 
 func (g *Mirrored) Write(offset, word uint32) error {
-	r := &g.registers
 	switch register := offset / 4; {
 	case register >= Registers || register == Set || register == Clear:
 		return port.ErrNoRegister
 	case register != Input:
-		r[register] = word
-		for range bits.OnesCount32(g.takeInput(r[Output], r[InterruptEnable])) {
-			g.signal()
-		}
+		g.registers[register] = word
+		g.mirror()
 	}
 	return nil
 }
 
-// Padded pins read their pads through a synchroniser. A pad that is driven has its own level.
-type Padded struct {
-	pins
-	pads     uint32
-	sampling bool
-}
-
-// NewPadded makes them.
-func NewPadded(ports Ports) *Padded { return &Padded{pins: pins{Ports: ports}} }
-
-// SetPads says which pins have been given their pads.
-func (g *Padded) SetPads(pins uint32) {
-	g.pads = pins
-	g.padsChanged()
-}
-
-func (g *Padded) Read(offset uint32) (uint32, error) {
-	word, err := g.pins.Read(offset)
-	if offset/4 == Status {
-		g.registers[Status] = 0
-	}
-	return word, err
-}
-
-func (g *Padded) Write(offset, word uint32) error {
+func (g *Mirrored) mirror() {
 	r := &g.registers
-	switch register := offset / 4; {
-	case register >= Registers:
-		return port.ErrNoRegister
-	case register == Set:
-		r[Output] |= word
-	case register == Clear:
-		r[Output] &^= word
-	case register != Input && register != Status:
-		r[register] = word
-	}
-	g.padsChanged()
-	return nil
-}
-
-func (g *Padded) padsChanged() {
-	if !g.sampling && g.padLevels() != g.registers[Input] {
-		g.sampling = true
-		g.Alarm.Set(g.Clock.Now + synchroniserDelay)
-	}
-}
-
-// padLevels is what the input register would become. A group of four pins is
-// clocked only while one of them is enabled.
-func (g *Padded) padLevels() uint32 {
-	r := &g.registers
-	enabled := r[Enable]
-	clocked := (enabled | enabled>>1 | enabled>>2 | enabled>>3) & 0x11111111 * 15
-	return r[Input]&^clocked | r[Output]&r[Direction]&g.pads&clocked
-}
-
-func (g *Padded) Run() {
-	g.sampling = false
-	g.Alarm.Set(bus.Never)
-	if g.takeInput(g.padLevels(), g.registers[InterruptEnable]&g.registers[Enable]) != 0 {
+	g.drive(r[Direction])
+	for range bits.OnesCount32(g.takeInput(g.levels&g.driven|r[Output]&^g.driven, r[InterruptEnable])) {
 		g.signal()
 	}
+}
+
+// Retime implements port.Clocked.
+func (g *Mirrored) Retime() { g.Run() }
+
+// Run implements port.Runner.
+func (g *Mirrored) Run() {
+	g.play()
+	g.mirror()
+	g.Alarm.Set(g.playAt)
 }

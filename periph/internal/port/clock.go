@@ -28,6 +28,7 @@ type Rates interface {
 	// CycleOf is the first cycle in which the core sees what happens in a tick.
 	CycleOf(t Tick) bus.Cycle
 	TimeAt(c bus.Cycle) time.Duration
+	TimeOfTick(t Tick) time.Duration
 	CycleAt(t time.Duration) bus.Cycle
 }
 

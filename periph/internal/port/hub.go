@@ -22,6 +22,7 @@ type Hub struct {
 	changed bool
 	// Failure is why the devices cannot go on.
 	Failure error
+	Probe   Probe
 
 	mask, pending, onEdges uint32
 	// An access runs the devices up to its answer, and the core may then ask
@@ -154,6 +155,9 @@ func (h *Hub) Settle() (sooner bool) { return h.changed && h.settle() }
 
 // settle notes what the core sees and finds the next deadline.
 func (h *Hub) settle() (sooner bool) {
+	if h.Probe.on {
+		h.DrawLines()
+	}
 	if sooner = h.past(0).Active != h.mask&h.pending; sooner {
 		h.show(0)
 	}

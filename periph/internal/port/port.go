@@ -75,12 +75,20 @@ type Line struct {
 }
 
 // Raise makes the line pending.
-func (l Line) Raise() { l.hub.SetLines(l.hub.mask, l.hub.pending|1<<l.n) }
+func (l Line) Raise() {
+	if l.hub.Probe.on {
+		l.hub.drawRise(uint8(l.n % 32))
+	}
+	l.hub.SetLines(l.hub.mask, l.hub.pending|1<<l.n)
+}
 
 // Among reports whether the line is in a set.
 func (l Line) Among(lines uint32) bool { return lines>>(l.n%32)&1 != 0 }
 
+// Pending reports whether it is.
 func (l Line) Pending() bool { return l.Among(l.hub.pending) }
+
+// Enabled reports whether the controller's mask lets it through.
 func (l Line) Enabled() bool { return l.Among(l.hub.mask) }
 
 // Expect is Alarm.Set for a device whose Run may raise the line. While that is masked or
@@ -103,6 +111,22 @@ type Event struct {
 
 // Raise sends the event.
 func (e Event) Raise() { e.To.Raise(e.Number) }
+
+// Audience is an event generator that knows which events have any effect.
+type Audience interface {
+	Hears(EventNumber) bool
+	// Tell has changed called after a change to that.
+	Tell(changed func())
+}
+
+// Pins are the GPIO inputs, as the advanced timer has them.
+type Pins interface {
+	// Follow gives their levels, and has the follower told when one of some changes.
+	Follow(pins uint32, follower PinFollower) uint32
+}
+
+// PinFollower takes the levels that hold from the present cycle.
+type PinFollower interface{ SetPins(levels uint32) }
 
 // Startable is a timer whose halves an event can enable.
 type Startable interface{ StartByEvent(half int) }

@@ -4,6 +4,7 @@ import (
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/periph/internal/port"
 	"github.com/pulpemu/pulpemu/periph/internal/udma"
+	"github.com/pulpemu/pulpemu/wire"
 )
 
 const (
@@ -64,6 +65,9 @@ func (u *Bytes) Retime() {
 		u.startAt = max(u.Clock.TickAt(max(u.out.ReadyAt(), u.Clock.Now)), u.sentAt+1)
 		u.sendAt = u.startAt + 1 + u.frame()
 		u.sending = u.format.clip(byte(u.out.Take(u.Clock.CycleOf(u.startAt))))
+		if u.Probe.On() {
+			u.drawFrame(wire.UARTTx, u.startAt, u.startAt+1+u.bit(), u.bit(), u.sending)
+		}
 	}
 	switch ready := u.ready() && u.answer != EndOfInput; {
 	case u.receiveAt == port.NeverTick:
@@ -101,6 +105,9 @@ func (u *Bytes) receive() {
 		sending = u.receiveAt + 1
 	}
 	if data, ok := u.ask(sending, u.frame()); ok {
+		if u.Probe.On() {
+			u.drawReceived(u.latency(), u.bit(), data)
+		}
 		// While the firmware stays ready, frames follow each other without a gap.
 		u.wanted, u.receiveAt = false, u.askedAt+u.frame()
 		if u.in.Put(uint32(data)); !u.ready() {

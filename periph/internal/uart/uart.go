@@ -64,6 +64,7 @@ type Ports struct {
 	DMA            udma.Slot
 	Received, Sent port.Event
 	FarEnd         FarEnd
+	Probe          *port.Probe
 }
 
 // format is the value of SETUP that is in force.

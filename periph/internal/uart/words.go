@@ -4,6 +4,7 @@ import (
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/periph/internal/port"
 	"github.com/pulpemu/pulpemu/periph/internal/udma"
+	"github.com/pulpemu/pulpemu/wire"
 )
 
 const (
@@ -154,7 +155,9 @@ func (u *Words) Run() {
 		u.transmit()
 	} else {
 		if data, ok := u.ask(u.transmitsAt(), u.format.bits()*u.bit()); ok {
-			u.move(&u.in, udma.Writes, data)
+			if u.move(&u.in, udma.Writes, data); u.Probe.On() {
+				u.drawReceived(u.format.bits()*u.bit(), u.bit(), data)
+			}
 		}
 		u.listen(now)
 	}
@@ -209,6 +212,9 @@ func (u *Words) transmit() {
 		// bit still has its whole length to run when new data comes.
 		u.startAt = max(u.stopAt, now) + max(u.stopTicks, 1)
 		u.sendAt = u.startAt + u.format.dataBits()*bit
+		if enabled && u.Probe.On() {
+			u.drawFrame(wire.UARTTx, u.startAt, u.startAt+bit, bit, u.queue[u.head].data)
+		}
 	}
 }
 

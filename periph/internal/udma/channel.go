@@ -149,7 +149,7 @@ func (c *channel) issue() {
 	size := uint8(min(uint32(c.width), max(t.Left, 1)))
 	a := ask{addr: bus.L2Base + bus.Addr(t.Address), from: u.Hub.Now, channel: c.index}
 	if c.direction == Writes {
-		a.data = c.at(c.taken).data
+		a.data, c.at(c.taken).takenAt = c.at(c.taken).data, u.Hub.Now
 		c.taken++
 	} else {
 		size, c.at(c.issued).data = c.width, [4]byte{}
@@ -192,7 +192,18 @@ func (c Out) ReadyAt() bus.Cycle {
 	return c.at(c.taken).filledAt + deliveryDelay
 }
 
-// Take gives that element. It leaves in a cycle that may be still to come.
+// PassedAt is the first cycle in which a waiting element, the oldest at 0, is on its way
+// to the device's clock. It is bus.Never while it is one of the two that find no room there.
+func (c Out) PassedAt(i int) bus.Cycle {
+	const passing = 4
+	n, room := c.taken+uint32(i), c.depth-2
+	if i >= min(c.Len(), int(room)) {
+		return bus.Never
+	}
+	return max(c.at(n).filledAt, c.at(n-room).takenAt) + passing
+}
+
+// Take gives the oldest element. It leaves in a cycle that may be still to come.
 func (c Out) Take(at bus.Cycle) uint32 {
 	value := c.Peek(0)
 	c.at(c.taken).takenAt = at
@@ -226,16 +237,27 @@ func (s Slot) In(depth uint32, end port.Event, left func()) In {
 }
 
 // Put makes an element due in the present cycle. It reports false if there is no room.
-func (c In) Put(value uint32) bool {
+func (c In) Put(value uint32) bool { return c.PutAt(value, c.slot.core.Hub.Now) }
+
+// PutAt is Put for that cycle or a later one.
+func (c In) PutAt(value uint32, due bus.Cycle) bool {
 	if c.Len() == int(c.depth) {
 		return false
 	}
 	e := c.at(c.filled)
 	binary.LittleEndian.PutUint32(e.data[:], value)
-	e.filledAt = c.slot.core.Hub.Now
+	e.filledAt = due
 	c.filled++
 	c.slot.core.Run()
 	return true
+}
+
+// RoomAt is the cycle from which there has been room for an element, or bus.Never.
+func (c In) RoomAt() bus.Cycle {
+	if c.Len() == int(c.depth) {
+		return bus.Never
+	}
+	return c.at(c.filled - c.depth).takenAt
 }
 
 // Hold keeps the elements from the transfer, for a device that hands them out itself.

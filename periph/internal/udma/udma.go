@@ -51,6 +51,7 @@ func (u *Core) Read(offset uint32) (uint32, error) {
 	return 0, port.ErrNoRegister
 }
 
+// Steady implements port.Device.
 func (*Core) Steady(uint32) bus.Cycle { return bus.Never }
 
 func (u *Core) Write(offset, word uint32) error {
