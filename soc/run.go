@@ -99,6 +99,7 @@ func (m *Machine) Run(ctx context.Context, limits Limits) Stop {
 	if stop.Reason == Exited || stop.Reason == Fault {
 		m.board.Drain()
 	}
+	m.board.ShowWires(m.Now())
 	if err := m.board.Flush(); err != nil && stop.Reason != Fault {
 		stop = Stop{Reason: Fault, Err: err}
 	}
@@ -124,6 +125,7 @@ func (m *Machine) run(ctx context.Context, limits Limits) Stop {
 		if result, ends := m.judge(ctx, stop); ends {
 			return result
 		}
+		m.board.ShowWires(m.Now())
 		switch {
 		case m.hart.Steps() >= steps:
 			return Stop{Reason: StepLimit}

@@ -32,6 +32,7 @@ Standard output carries the firmware's output and nothing else. The exit status 
 // the headings of the help. The features start and finish in this order.
 func runFeatures(flags *pflag.FlagSet) []feature {
 	return slices.Concat(
+		group(flags, "Board", pinsFlags, spiFlags, i2cFlags, vcdFlags),
 		group(flags, "Debugging", gdbFlags, traceFlags),
 		group(flags, "Measuring", statsFlags, tasksFlags, jsonFlags, timelineFlags, profileFlags),
 	)
