@@ -3,6 +3,7 @@ package loader
 import (
 	"cmp"
 	"debug/dwarf"
+	"encoding/binary"
 	"slices"
 	"sort"
 	"sync"
@@ -17,13 +18,32 @@ func (img *Image) DWARF() *dwarf.Data { return img.debug.open() }
 
 // LineAt gives the source position of the instruction at addr.
 func (img *Image) LineAt(addr bus.Addr) (file string, line int, ok bool) {
-	d := img.debug
-	d.linesOnce.Do(d.readLines)
-	i := sort.Search(len(d.lines), func(i int) bool { return d.lines[i].start > addr }) - 1
-	if i < 0 || addr >= d.lines[i].end {
+	lines := img.Lines()
+	i := sort.Search(len(lines), func(i int) bool { return lines[i].Start > addr }) - 1
+	if i < 0 || addr >= lines[i].End {
 		return "", 0, false
 	}
-	return d.lines[i].file, d.lines[i].line, true
+	return lines[i].File, lines[i].Line, true
+}
+
+// LineRange is code that comes from one line of source. It is empty where the compiler
+// has marked the start of a statement whose code it has moved or merged.
+type LineRange struct {
+	Start, End bus.Addr
+	File       string
+	Line       int
+	// Statement says that a statement begins at Start.
+	Statement bool
+}
+
+// Lines gives the line table, by address. The caller must not change it.
+func (img *Image) Lines() []LineRange {
+	d := img.debug
+	if d == nil {
+		return nil
+	}
+	d.linesOnce.Do(d.readLines)
+	return d.lines
 }
 
 // debugInfo is read on first use: it is most of a file, and most runs need none.
@@ -34,13 +54,7 @@ type debugInfo struct {
 	parts     map[string][]byte
 
 	linesOnce sync.Once
-	lines     []lineRange // by address
-}
-
-type lineRange struct {
-	start, end bus.Addr
-	file       string
-	line       int
+	lines     []LineRange
 }
 
 // ignoreDamage is deferred around libraries that may panic on a damaged file.
@@ -53,6 +67,9 @@ func (d *debugInfo) open() *dwarf.Data {
 		d.parts = map[string][]byte{}
 		for _, name := range append(version5, ".debug_abbrev", ".debug_info", ".debug_line", ".debug_ranges", ".debug_str") {
 			d.parts[name] = d.sections.contents(name)
+		}
+		if p := d.parts; !unitsAreSane(p[".debug_info"], p[".debug_abbrev"]) || !stringsAreSane(p[".debug_str"]) || !stringsAreSane(p[".debug_line_str"]) {
+			d.parts = nil
 		}
 	})
 	defer ignoreDamage()
@@ -69,35 +86,74 @@ func (d *debugInfo) open() *dwarf.Data {
 	return data
 }
 
+// lineTable gathers the lines of all units, within the limits.
+type lineTable struct {
+	ranges []LineRange
+	isCode func(bus.Addr) bool
+	// unread is what the section has left if no two programs share bytes, and pathBytes bounds the files' names.
+	unread, rows, pathBytes int
+}
+
 func (d *debugInfo) readLines() {
 	data := d.open()
 	if data == nil {
 		return
 	}
+	section, read := d.parts[".debug_line"], map[int64]bool{}
+	t := &lineTable{isCode: d.sections.isCode(), unread: len(section)}
 	defer func() {
-		slices.SortStableFunc(d.lines, func(a, b lineRange) int { return cmp.Compare(a.start, b.start) })
+		d.lines = t.ranges
+		slices.SortStableFunc(d.lines, func(a, b LineRange) int { return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.End, b.End)) })
 	}()
 	defer ignoreDamage()
-	for r := data.Reader(); ; r.SkipChildren() {
+	r := data.Reader()
+	for range maxUnits {
 		unit, err := r.Next()
 		if unit == nil || err != nil || unit.Tag == 0 {
 			return
 		}
-		if lines, err := data.LineReader(unit); lines != nil && err == nil {
-			d.addLines(lines)
+		if offset, ok := unit.Val(dwarf.AttrStmtList).(int64); ok && !read[offset] {
+			read[offset] = true
+			if !t.admit(section[offset:]) {
+				return
+			}
+			if lines, err := data.LineReader(unit); lines != nil && err == nil && !t.add(lines) {
+				return
+			}
 		}
+		r.SkipChildren()
 	}
 }
 
-func (d *debugInfo) addLines(lines *dwarf.LineReader) {
+// admit looks at the header of a line program.
+func (t *lineTable) admit(program []byte) bool {
+	le, headerLengthAt := binary.LittleEndian, 6
+	if version := le.Uint16(program[4:]); version >= 5 {
+		headerLengthAt = 8
+	}
+	t.unread -= int(le.Uint32(program))
+	return t.unread >= 0 && le.Uint32(program[headerLengthAt:]) <= maxLineHeader
+}
+
+func (t *lineTable) add(lines *dwarf.LineReader) bool {
+	for _, file := range lines.Files() {
+		if file != nil {
+			t.pathBytes += len(file.Name) + 64
+		}
+	}
 	var row dwarf.LineEntry
 	previous, linked := dwarf.LineEntry{EndSequence: true}, false
 	for ; lines.Next(&row) == nil; previous = row {
+		if t.rows++; t.rows > maxLineRows || len(t.ranges) == maxLineRanges {
+			return false
+		}
+		hasCode := row.Address > previous.Address || row.Address == previous.Address && previous.IsStmt && !row.EndSequence
 		if previous.EndSequence {
 			// Functions that the linker dropped keep their rows, from address 0.
-			linked = d.sections.codeAt(bus.Addr(row.Address)) != nil
-		} else if linked && row.Address > previous.Address && previous.File != nil && previous.Line > 0 {
-			d.lines = append(d.lines, lineRange{bus.Addr(previous.Address), bus.Addr(row.Address), previous.File.Name, previous.Line})
+			linked = t.isCode(bus.Addr(row.Address))
+		} else if linked && hasCode && previous.File != nil && previous.Line > 0 {
+			t.ranges = append(t.ranges, LineRange{bus.Addr(previous.Address), bus.Addr(row.Address), previous.File.Name, previous.Line, previous.IsStmt})
 		}
 	}
+	return t.pathBytes <= maxPathBytes
 }

@@ -44,7 +44,7 @@ func checkIdentity(data []byte) error {
 	case bytes.HasPrefix(data, []byte("!<arch>\n")):
 		return errors.New("a library archive, not an ELF executable")
 	case !strings.HasPrefix(elf.ELFMAG, string(data[:min(len(data), len(elf.ELFMAG))])):
-		return errors.New("not an ELF file")
+		return errors.New("not an ELF file, Intel HEX or S-records; give raw bytes as FILE@ADDRESS")
 	case len(data) < headerSize:
 		return errTruncated("the ELF header", headerSize, data)
 	}

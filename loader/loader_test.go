@@ -22,7 +22,7 @@ func readVector(t testing.TB) []byte {
 	return data
 }
 
-func open(t testing.TB, path string) *Image {
+func mustOpen(t testing.TB, path string) *Image {
 	t.Helper()
 	img, err := Open(path)
 	require.NoError(t, err)
@@ -36,7 +36,7 @@ func TestReadsAnExecutable(t *testing.T) {
 
 	assert.Equal(t, bus.Addr(0x1C008080), img.Entry)
 	assert.Equal(t, []Segment{
-		{Addr: 0x1C000100, Size: 0x804, fileOffset: 0x94},
+		{Addr: 0x1C000100, Size: 0x804},
 		{Addr: 0x1C008000, Data: data[0x94:][:0x70C], Size: 0x70C, fileOffset: 0x94},
 	}, img.Segments)
 	assert.Equal(t, ISA{Arch: "rv32i2p0_m2p0_c2p0_zmmul1p0"}, img.ISA)
@@ -95,7 +95,7 @@ func TestOpenNamesTheFile(t *testing.T) {
 
 	if _, err := os.Stat("/dev/zero"); err == nil {
 		_, err = Open("/dev/zero")
-		assert.EqualError(t, err, "/dev/zero: not an ELF file")
+		assert.ErrorContains(t, err, "/dev/zero: not an ELF file")
 	}
 }
 
@@ -115,7 +115,7 @@ extern "C" int main() { return motor::step(rust() + rust_v0()); }
 
 func TestSymbolsAndLines(t *testing.T) {
 	for _, debug := range []string{"-gdwarf-2", "-gdwarf-4", "-gdwarf-5", "-Wl,--compress-debug-sections=zlib"} {
-		img := open(t, testenv.Compile(t, "motor.cpp", mangledSource, debug, "-ffunction-sections", "-Wl,--gc-sections"))
+		img := mustOpen(t, testenv.Compile(t, "motor.cpp", mangledSource, debug, "-ffunction-sections", "-Wl,--gc-sections"))
 
 		step, ok := img.Symbol("motor::step")
 		require.True(t, ok)
@@ -131,7 +131,7 @@ func TestSymbolsAndLines(t *testing.T) {
 }
 
 func TestStrippedFile(t *testing.T) {
-	img := open(t, testenv.Compile(t, "main.c", "int n = 1; int main(void) { return n; }", "-s"))
+	img := mustOpen(t, testenv.Compile(t, "main.c", "int n = 1; int main(void) { return n; }", "-s"))
 	assert.Empty(t, img.Symbols())
 	assert.Equal(t, "0x1c008080", img.Describe(img.Entry))
 	_, err := img.With("n", "2")
@@ -140,9 +140,9 @@ func TestStrippedFile(t *testing.T) {
 
 func TestFloatAttributes(t *testing.T) {
 	const source = "int main(void) { return 0; }"
-	zfinx := open(t, testenv.Compile(t, "main.c", source, "-march=rv32imc_zfinx")).ISA
+	zfinx := mustOpen(t, testenv.Compile(t, "main.c", source, "-march=rv32imc_zfinx")).ISA
 	assert.Equal(t, ISA{Arch: zfinx.Arch, Zfinx: true}, zfinx)
-	hard := open(t, testenv.Compile(t, "main.c", source, "-march=rv32imfc", "-mabi=ilp32f")).ISA
+	hard := mustOpen(t, testenv.Compile(t, "main.c", source, "-march=rv32imfc", "-mabi=ilp32f")).ISA
 	assert.Equal(t, ISA{Arch: hard.Arch, HardFloatABI: true}, hard)
 }
 
@@ -151,7 +151,7 @@ func TestDataGoesToItsLoadAddress(t *testing.T) {
 	moved := exec.Command(testenv.Need(t, "riscv64-unknown-elf-objcopy"), "--change-section-lma", ".data=0x1c020000", path)
 	require.NoError(t, moved.Run())
 
-	img, err := open(t, path).With("n", "7")
+	img, err := mustOpen(t, path).With("n", "7")
 	require.NoError(t, err)
 	i := slices.IndexFunc(img.Segments, func(s Segment) bool { return s.Addr == 0x1C020000 })
 	require.GreaterOrEqual(t, i, 0)

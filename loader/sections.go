@@ -2,11 +2,14 @@ package loader
 
 import (
 	"bytes"
+	"cmp"
 	"compress/zlib"
 	"debug/elf"
 	"encoding/binary"
 	"fmt"
 	"io"
+	"slices"
+	"sort"
 	"strings"
 
 	"github.com/pulpemu/pulpemu/bus"
@@ -48,7 +51,7 @@ func readSections(data []byte, header elf.Header32) (sections, error) {
 	for i := range table {
 		table[i].name = names.at(table[i].Name)
 	}
-	return table, nil
+	return table, table.checkLimits()
 }
 
 type stringTable string
@@ -69,14 +72,14 @@ func (t stringTable) at(offset uint32) string {
 	return name
 }
 
-// codeAt gives the executable section that holds addr, or nil.
-func (table sections) codeAt(addr bus.Addr) *section {
-	for i := range table {
-		if s := &table[i]; s.has(elf.SHF_EXECINSTR) && s.holds(addr) {
-			return s
-		}
+// isCode gives a test for the addresses in executable sections.
+func (table sections) isCode() func(bus.Addr) bool {
+	code := slices.DeleteFunc(slices.Clone(table), func(s section) bool { return !s.has(elf.SHF_EXECINSTR) || s.Size == 0 })
+	slices.SortFunc(code, func(a, b section) int { return cmp.Compare(a.Addr, b.Addr) })
+	return func(addr bus.Addr) bool {
+		i := sort.Search(len(code), func(i int) bool { return bus.Addr(code[i].Addr) > addr })
+		return i > 0 && code[i-1].holds(addr)
 	}
-	return nil
 }
 
 func (table sections) contents(name string) []byte {
@@ -95,18 +98,22 @@ func (table sections) contents(name string) []byte {
 // unpack gives nil for a section that is damaged or not packed by zlib: only
 // debug information is ever compressed, and the firmware runs without it.
 func unpack(packed []byte) []byte {
-	var header elf.Chdr32
-	n, err := binary.Decode(packed, binary.LittleEndian, &header)
-	if err != nil || elf.CompressionType(header.Type) != elf.COMPRESS_ZLIB || header.Size > MaxFileSize {
+	header, stream, ok := compression(packed)
+	if !ok || elf.CompressionType(header.Type) != elf.COMPRESS_ZLIB {
 		return nil
 	}
-	r, err := zlib.NewReader(bytes.NewReader(packed[n:]))
+	r, err := zlib.NewReader(bytes.NewReader(stream))
 	if err != nil {
 		return nil
 	}
-	data, err := io.ReadAll(io.LimitReader(r, int64(header.Size)))
-	if err != nil {
+	data := make([]byte, header.Size)
+	if _, err := io.ReadFull(r, data); err != nil {
 		return nil
 	}
 	return data
+}
+
+func compression(packed []byte) (header elf.Chdr32, stream []byte, ok bool) {
+	n, err := binary.Decode(packed, binary.LittleEndian, &header)
+	return header, packed[n:], err == nil
 }

@@ -36,7 +36,7 @@ func bytesOf(t *testing.T, img *Image, name string) []byte {
 
 func TestWithWritesTheValueInItsType(t *testing.T) {
 	for _, debug := range []string{"-gdwarf-2", "-gdwarf-5"} {
-		img := open(t, testenv.Compile(t, "settings.c", settingsSource, debug))
+		img := mustOpen(t, testenv.Compile(t, "settings.c", settingsSource, debug))
 		for setting, want := range map[string][]byte{
 			"count=0x01020304":            {4, 3, 2, 1},
 			"count=1_000":                 {0xE8, 3, 0, 0},
@@ -63,7 +63,7 @@ func TestWithWritesTheValueInItsType(t *testing.T) {
 }
 
 func TestWithExplainsARefusal(t *testing.T) {
-	img := open(t, testenv.Compile(t, "settings.c", settingsSource))
+	img := mustOpen(t, testenv.Compile(t, "settings.c", settingsSource))
 	for setting, want := range map[string]string{
 		"cuont=1":          "no symbol named cuont; did you mean count?",
 		"gird[0][0]=1":     "no symbol named gird; did you mean grid?",
@@ -95,7 +95,7 @@ func TestWithExplainsARefusal(t *testing.T) {
 }
 
 func TestWithGoesBySizeWithoutDebugInformation(t *testing.T) {
-	img := open(t, testenv.Compile(t, "settings.c", settingsSource, "-g0"))
+	img := mustOpen(t, testenv.Compile(t, "settings.c", settingsSource, "-g0"))
 	for _, value := range []string{"255", "-1"} {
 		changed, err := img.With("trim", value)
 		require.NoError(t, err)

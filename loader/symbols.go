@@ -109,13 +109,19 @@ func demangled(raw string) string {
 	return demangle.Filter(raw, demangle.MaxLength(log2MaxLength))
 }
 
+// A table is nil in an image that no file gave.
 func (t *symbolTable) all() []*symbolEntry {
+	if t == nil {
+		return nil
+	}
 	t.once.Do(t.read)
 	return t.entries
 }
 
 func (t *symbolTable) code() []*symbolEntry {
-	t.once.Do(t.read)
+	if t.all() == nil {
+		return nil
+	}
 	return t.functions
 }
 
