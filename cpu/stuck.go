@@ -1,12 +1,15 @@
 package cpu
 
 import (
+	"encoding/binary"
 	"errors"
 	"hash/crc32"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/endless"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/csr"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 var errTrapLoop = errors.New("the firmware is caught in a trap loop")
@@ -15,6 +18,8 @@ var errTrapLoop = errors.New("the firmware is caught in a trap loop")
 type Trap struct {
 	Cause       csr.Cause
 	PC, Handler bus.Addr
+	// Jump is the last instruction that led below L2, or 0.
+	Jump bus.Addr
 }
 
 const (
@@ -30,6 +35,8 @@ type trapHistory struct {
 	first Trap
 	open  bool
 	last  Trap
+	// jump is the last instruction in L2 that led below it.
+	jump bus.Addr
 
 	// faultPC is where the last fault was; the others describe its repeats.
 	faultPC           bus.Addr
@@ -41,9 +48,16 @@ type trapHistory struct {
 
 func (t *trapHistory) returned() { t.open, t.nested = false, 0 }
 
+func (t *trapHistory) jumped(from bus.Addr) {
+	if from >= bus.L2Base {
+		t.jump = from
+	}
+}
+
 // entered blames a fault rather than the ecall or interrupt whose handler it
 // is in, unless there was no handler to run.
 func (t *trapHistory) entered(trap Trap) {
+	trap.Jump = t.jump
 	if !t.open || !t.first.Cause.IsFault() && trap.Cause.IsFault() && trap.PC != t.first.Handler && trap.PC != trap.Handler {
 		t.first, t.open = trap, true
 	}
@@ -51,7 +65,13 @@ func (t *trapHistory) entered(trap Trap) {
 }
 
 // OpenTrap gives the first cause among the traps taken since the last mret, if any.
-func (h *Hart) OpenTrap() (Trap, bool) { return h.traps.first, h.traps.open }
+// If there is none, only its Jump holds.
+func (h *Hart) OpenTrap() (Trap, bool) {
+	if !h.traps.open {
+		return Trap{Jump: h.traps.jump}, false
+	}
+	return h.traps.first, true
+}
 
 // loopsOnTrap reports whether the exception about to be taken will come back without end.
 func (h *Hart) loopsOnTrap(cause csr.Cause) bool {
@@ -83,32 +103,57 @@ func (h *Hart) loopsOnTrap(cause csr.Cause) bool {
 	return t.nested >= repeatsNested
 }
 
-// spinProbe follows a few steps to see whether they go round without getting anywhere.
+// spinProbe is what is left of a Probe.
 type spinProbe struct {
 	left uint8
-	pc   bus.Addr
-	// decided says that the path depended on a register; loaded and stored say that RAM was read and changed.
-	decided, loaded, stored bool
+	// stored says that RAM has changed since the last access to a device.
+	stored bool
 }
 
-// Probe makes Run return Spinning if its next steps are a loop that touches no
-// device and cannot end by itself.
-func (h *Hart) Probe() {
-	const longestSpin = 64
-	h.probe, h.probeRegs = spinProbe{left: longestSpin, pc: h.pc}, [isa.NoReg]uint32(h.arena.Regs[:])
-}
+// Probe makes Run return Spinning after its next step, if the core is then Caught.
+func (h *Hart) Probe() { h.probe.left = 1 }
 
 func (h *Hart) followProbe() {
-	p, in := &h.probe, &h.current.inst
-	p.left--
-	p.loaded = p.loaded || in.Class == isa.ClassLoad
-	p.decided = p.decided || in.Class == isa.ClassBranch || in.Op == isa.Jalr
-	if h.current.op.LoopBack || in.Class == isa.ClassCSR && csr.Number(in.Imm) >= csr.PCCR0 ||
-		!in.Issues() && in.Class != isa.ClassFence && in.Class != isa.ClassWait && in.Op != isa.Ebreak {
-		p.left = 0
+	h.probe.left = 0
+	if loop, caught := h.Caught(); caught {
+		h.stop = Stop{Reason: Spinning, Waits: loop.Interruptible || loop.Waits}
 	}
-	if p.left != 0 && h.pc == p.pc && !h.waiting && (!p.decided || !p.stored && h.probeRegs == [isa.NoReg]uint32(h.arena.Regs[:])) {
-		h.stop = Stop{Reason: Spinning, Waits: h.arena.CSR.Interruptible() || p.decided && p.loaded}
-		p.left = 0
+}
+
+// Loop says what could still end a loop in which the core is Caught.
+type Loop struct {
+	// Interruptible says that interrupts are enabled somewhere in it.
+	Interruptible bool
+	// Waits says that its path may depend on RAM, which a device could write.
+	Waits bool
+}
+
+// Caught reports whether the core is in a loop that it cannot leave by itself,
+// and in which it does nothing to a device. It changes nothing.
+func (h *Hart) Caught() (Loop, bool) {
+	if h.exited {
+		return Loop{}, false
 	}
+	inRAM := func(addr bus.Addr) (bus.Addr, bool) { return h.Unalias(addr), h.ram.Holds(h.Unalias(addr), 4) }
+	loop, caught := endless.Prove(&endless.Core{
+		PC: h.pc, Regs: [isa.NoReg]uint32(h.arena.Regs[:]), CSRs: &h.arena.CSR, RAM: inRAM, Read: h.lastingWord,
+		Decode: func(pc bus.Addr) *isa.Inst {
+			if raw, err := h.fetch(pc); err == nil {
+				return h.decoder.Decode(raw)
+			}
+			return nil
+		},
+	})
+	return Loop(loop), caught
+}
+
+// lastingWord gives a word of L2, or of a device that will always answer the same.
+func (h *Hart) lastingWord(addr bus.Addr) (uint32, bool) {
+	if h.ram.Holds(addr, 4) {
+		return binary.LittleEndian.Uint32(h.arena.RAM[addr-bus.L2Base:]), true
+	}
+	if devices, ok := h.platform.(platform.Peeker); ok && h.platform.Steady(addr) >= bus.Never {
+		return devices.Peek(addr, h.Now())
+	}
+	return 0, false
 }

@@ -3,6 +3,7 @@ package soc
 import (
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 
@@ -26,6 +27,11 @@ type Config struct {
 
 	// Stdout receives what the firmware prints through the stdout device or semihosting.
 	Stdout io.Writer
+	// Stdin, Args and HostDir are for semihosting, which without HostDir reaches no file.
+	// Args starts with the program's name.
+	Stdin   io.Reader
+	Args    []string
+	HostDir *os.Root
 	// UART is the far end of the UART.
 	UART periph.Link
 	// Notify receives warnings and hints, one line each.

@@ -6,11 +6,13 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"slices"
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu"
 	"github.com/pulpemu/pulpemu/loader"
 	"github.com/pulpemu/pulpemu/periph"
+	"github.com/pulpemu/pulpemu/soc/internal/semihost"
 )
 
 // warmup is how often an instruction is stepped before it is worth planning a block from it.
@@ -27,8 +29,17 @@ type Machine struct {
 	board  *periph.Board
 
 	observers []*Observer
-	// These say that the user has been told of an endless loop, and of a semihosting call that is not served.
-	spinReported, semihostReported bool
+	advice    advice
+	// secondLook is the end of the slice after one that ended in an endless loop.
+	secondLook bus.Cycle
+	// failure is what Fail was given.
+	failure error
+
+	semihost *semihost.Server
+	// callOpen says that the last instruction was a semihosting call that has no result yet.
+	callOpen bool
+	// cancel is that of the present Run.
+	cancel <-chan struct{}
 }
 
 // New builds a machine and loads the image into it, ready to run from the image's entry.
@@ -44,7 +55,7 @@ func New(image *loader.Image, config Config) (*Machine, error) {
 	if config.Stdout == nil {
 		config.Stdout = io.Discard
 	}
-	m := &Machine{config: config, design: design, image: image}
+	m := &Machine{config: config, design: design, image: image, advice: advice{said: map[string]bool{}}}
 	core := cpu.Config{
 		Dialect: design.dialect, Memory: design.memory, Warmup: warmup, StepOnly: config.stepOnly,
 		BankConflicts: config.BankConflicts, ExtEvents: config.ExtEvents, Zfinx: config.Zfinx,
@@ -60,23 +71,31 @@ func New(image *loader.Image, config Config) (*Machine, error) {
 		return nil, err
 	}
 	m.board = design.newBoard(periph.Config{RAM: m.hart.RAM(), Stdout: config.Stdout, UART: config.UART, Warn: m.warn})
+	m.semihost = semihost.New(caller{m}, semihost.Config{Stdin: config.Stdin, CommandLine: m.commandLine, Dir: config.HostDir})
 	m.hart.Connect(m.board, host{m})
 	if design.unwritten != 0 { // fresh pages are zero, and cost nothing until they are touched
 		m.hart.Fill(design.unwritten)
 	}
 	m.boot()
-	if config.Zfinx && image.ISA.HardFloatABI {
-		m.notify("warning: the image passes floats in the F registers, but with Zfinx there are none")
-	}
+	m.board.ObserveStray(m.adviseOnStray)
+	m.adviseOnImage()
 	return m, nil
 }
 
+// checkSegments wants all data in RAM. Zero-filled memory may lie elsewhere, as a linker script's
+// places for devices do, but if it starts in RAM it has to fit.
 func (m *Machine) checkSegments() error {
 	ram := m.hart.RAM()
+	hasData := slices.ContainsFunc(m.image.Segments, func(s loader.Segment) bool { return len(s.Data) != 0 })
 	for _, s := range m.image.Segments {
-		if s.Size != 0 && !ram.Holds(m.hart.Unalias(s.Addr), uint64(s.Size)) {
-			return fmt.Errorf("the segment of %d bytes at %v lies outside RAM, which is %v to %v in the %v model",
-				s.Size, s.Addr, bus.L2Base, bus.L2Base+bus.Addr(ram.Size()-1), m.config.Model)
+		addr := m.hart.Unalias(s.Addr)
+		switch outside := !ram.Holds(addr, 1); {
+		case s.Size == 0, ram.Holds(addr, uint64(s.Size)), outside && len(s.Data) == 0 && hasData:
+		case outside && uint32(m.image.Entry-s.Addr) < s.Size:
+			return fmt.Errorf("the segment of %d bytes at %v lies outside RAM: the firmware is linked at %v, where no code can be fetched; %s",
+				s.Size, s.Addr, m.image.Base(), m.whereL2Is())
+		default:
+			return fmt.Errorf("the segment of %d bytes at %v lies outside RAM; %s", s.Size, s.Addr, m.whereL2Is())
 		}
 	}
 	return nil
@@ -105,10 +124,15 @@ func (m *Machine) startEngine() error {
 }
 
 func (m *Machine) boot() {
+	ram := m.hart.RAM()
 	for _, s := range m.image.Segments {
-		addr := m.hart.Unalias(s.Addr)
-		m.hart.RAM().Write(addr, s.Data)
-		m.hart.RAM().Write(addr+bus.Addr(len(s.Data)), make([]byte, int(s.Size)-len(s.Data)))
+		from := max(uint64(m.hart.Unalias(s.Addr))+uint64(len(s.Data)), uint64(bus.L2Base))
+		if to := min(uint64(m.hart.Unalias(s.Addr))+uint64(s.Size), uint64(bus.L2Base)+uint64(ram.Size())); from < to {
+			ram.Write(bus.Addr(from), make([]byte, to-from))
+		}
+	}
+	for _, s := range m.image.Segments {
+		ram.Write(m.hart.Unalias(s.Addr), s.Data)
 	}
 	m.hart.Reset(m.image.Entry)
 }
@@ -116,12 +140,18 @@ func (m *Machine) boot() {
 // Reset starts the machine afresh from its image. Breakpoints, watchpoints, observers and attached devices stay.
 func (m *Machine) Reset() {
 	m.board.Reset()
+	m.semihost.Restore(semihost.State{})
+	m.semihost.ForgetFuture()
+	m.callOpen, m.secondLook, m.advice = false, 0, advice{said: m.advice.said}
 	m.hart.Fill(m.design.unwritten)
 	m.boot()
 }
 
-// Close releases the machine's translated code. It closes none of the Config's writers.
-func (m *Machine) Close() { m.hart.Close() }
+// Close releases the machine's translated code and the firmware's files. It closes nothing of the Config's.
+func (m *Machine) Close() {
+	m.hart.Close()
+	m.semihost.Close()
+}
 
 // Image is the firmware that the machine was built with.
 func (m *Machine) Image() *loader.Image { return m.image }

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
-	"strings"
 	"time"
 
 	"github.com/pulpemu/pulpemu/bus"
@@ -21,6 +19,9 @@ type Limits struct {
 	Time   time.Duration
 	// Steps stops after exactly that many; see Stats.
 	Steps uint64
+	// AtOnce spares the wait for Cycles or Time in a loop that nothing can end. If that
+	// limit is far, Run returns its Reason as soon as the loop is found, with an Err.
+	AtOnce bool
 }
 
 // Reason says why Run returned.
@@ -56,7 +57,7 @@ type Stop struct {
 	// Addr is the address that a Watchpoint found about to be read, or with Write, written.
 	Addr  bus.Addr
 	Write bool
-	// Err says what the Fault is and where its first cause lies.
+	// Err says what the Fault is and where its first cause lies, or why a limit has come AtOnce.
 	Err error
 }
 
@@ -85,8 +86,6 @@ func (m *Machine) Events() *csr.Totals { return m.hart.Totals() }
 const (
 	// slice is the most cycles between looks at the context: 50 ms on the slowest engine.
 	slice bus.Cycle = 1 << 19
-	// probeEvery is how often to look for an endless loop when no fault is open.
-	probeEvery = 64 * slice
 	// flushEvery is how long the firmware's output may stay in a buffer.
 	flushEvery = 20 * time.Millisecond
 )
@@ -94,9 +93,10 @@ const (
 // Run runs the machine until it stops. It can then be called again; how a run
 // is cut into calls changes nothing in it.
 func (m *Machine) Run(ctx context.Context, limits Limits) Stop {
-	m.board.CancelOn(ctx.Done())
+	m.cancel = ctx.Done()
+	m.board.CancelOn(m.cancel)
 	stop := m.run(ctx, limits)
-	if stop.Reason == Exited || stop.Reason == Fault {
+	if stop.Reason == Exited || stop.Err != nil {
 		m.board.Drain()
 	}
 	m.board.ShowWires(m.Now())
@@ -114,18 +114,21 @@ func (m *Machine) run(ctx context.Context, limits Limits) Stop {
 		if limits.Time > 0 {
 			timeUp = m.board.CycleLimit(limits.Time)
 		}
-		if ctx.Err() != nil {
+		if ctx.Err() != nil || m.callOpen && !m.closeCall() {
 			return Stop{Reason: Cancelled}
 		}
 		reached := m.Now() >= timeUp
 		stop := m.hart.Run(min(cycles, timeUp, sliceEnd), steps)
-		if m.Now() >= sliceEnd {
-			m.probe(sliceEnd)
-		}
+		m.advise(stop.Reason == cpu.Exited)
 		if result, ends := m.judge(ctx, stop); ends {
 			return result
 		}
 		m.board.ShowWires(m.Now())
+		if m.Now() >= sliceEnd && m.probeIsDue(sliceEnd) {
+			if result, ends := m.probe(sliceEnd, limits); ends {
+				return result
+			}
+		}
 		switch {
 		case m.hart.Steps() >= steps:
 			return Stop{Reason: StepLimit}
@@ -142,19 +145,12 @@ func (m *Machine) run(ctx context.Context, limits Limits) Stop {
 	}
 }
 
-func (m *Machine) openFault() bool {
-	trap, open := m.hart.OpenTrap()
-	return open && trap.Cause.IsFault()
-}
-
-func (m *Machine) probe(sliceEnd bus.Cycle) {
-	if m.openFault() || sliceEnd%probeEvery == 0 {
-		m.hart.Probe()
-	}
-}
-
 // judge turns a stop of the core into one of the machine, if it is one.
 func (m *Machine) judge(ctx context.Context, stop cpu.Stop) (result Stop, ends bool) {
+	if err := m.failure; err != nil {
+		m.failure = nil
+		return Stop{Reason: Fault, Err: err}, true
+	}
 	switch stop.Reason {
 	case cpu.Exited:
 		return Stop{Reason: Exited, ExitCode: stop.ExitCode}, true
@@ -169,35 +165,6 @@ func (m *Machine) judge(ctx context.Context, stop cpu.Stop) (result Stop, ends b
 			return Stop{Reason: Cancelled}, true
 		}
 		return m.fault(stop.Err), true
-	case cpu.Spinning:
-		if stop.Waits && m.board.Idle(m.Now()) == nil {
-			break
-		}
-		if m.openFault() {
-			return m.fault(errors.New("its handler spins for ever")), true
-		}
-		if m.config.EndEndlessLoops {
-			return m.fault(errors.New("the firmware is in a loop that nothing can end")), true
-		}
-		if !m.spinReported {
-			m.spinReported = true
-			m.notifyAt(m.PC(), "warning: the firmware is in a loop that nothing can end")
-		}
 	}
 	return Stop{}, false
-}
-
-// fault says where the run ends, after the trap that led there if there is one.
-func (m *Machine) fault(err error) Stop {
-	err = fmt.Errorf("%w, at %s", err, m.image.Describe(m.PC()))
-	trap, open := m.hart.OpenTrap()
-	if !open || !trap.Cause.IsFault() && trap.Handler != m.PC() {
-		return Stop{Reason: Fault, Err: err}
-	}
-	what := trap.Cause.String()
-	if trap.Cause.IsFault() && trap.Cause != csr.Breakpoint {
-		text, _ := m.Disassemble(trap.PC)
-		what += " (" + strings.TrimPrefix(text, "illegal ") + ")"
-	}
-	return Stop{Reason: Fault, Err: fmt.Errorf("%s at %s; then %w", what, m.image.Describe(trap.PC), err)}
 }

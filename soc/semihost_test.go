@@ -40,8 +40,9 @@ func TestSemihostingServesTheConsoleAndNoFile(t *testing.T) {
 
 		assert.Equal(t, Stop{Reason: Exited, PC: stop.PC, ExitCode: 42}, stop)
 		assert.Equal(t, "a"+strings.Repeat("x", 600)+"bc", s.output.String())
-		if assert.Len(t, s.notices, 1) {
-			assert.Contains(t, s.notices[0], "semihosting operation 0x12 fails")
+		if assert.Len(t, s.notices, 2) {
+			assert.Regexp(t, `"semihost.go".*--host-dir`, s.notices[0])
+			assert.Contains(t, s.notices[1], "semihosting operation 0x12 fails")
 		}
 	})
 }

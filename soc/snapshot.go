@@ -1,15 +1,22 @@
 package soc
 
 import (
+	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu"
 	"github.com/pulpemu/pulpemu/periph"
+	"github.com/pulpemu/pulpemu/soc/internal/semihost"
 )
 
-// Snapshot is a copy of a machine's state, for that machine alone. Attached devices are not in it.
+// Snapshot is a copy of a machine's state, for that machine alone. An attached device is in it if it is a bus.Saver.
 type Snapshot struct {
 	hart  *cpu.Snapshot
 	board periph.State
 	steps uint64
+
+	semihost semihost.State
+	callOpen bool
+	// secondLook makes a replay find an endless loop in the same cycle.
+	secondLook bus.Cycle
 }
 
 // Size is about how many bytes the snapshot takes.
@@ -20,7 +27,7 @@ func (s *Snapshot) Steps() uint64 { return s.steps }
 
 // Snapshot copies the machine's state. It must not be called from an observer.
 func (m *Machine) Snapshot() *Snapshot {
-	return &Snapshot{m.hart.Snapshot(), m.board.Snapshot(), m.hart.Steps()}
+	return &Snapshot{m.hart.Snapshot(), m.board.Snapshot(), m.hart.Steps(), m.semihost.Snapshot(), m.callOpen, m.secondLook}
 }
 
 // Restore goes back, or forward, to a snapshot. Running on from there repeats
@@ -28,7 +35,12 @@ func (m *Machine) Snapshot() *Snapshot {
 func (m *Machine) Restore(s *Snapshot) {
 	m.hart.Restore(s.hart)
 	m.board.Restore(s.board)
+	m.semihost.Restore(s.semihost)
+	m.callOpen, m.secondLook = s.callOpen, s.secondLook
 }
 
 // ForgetFuture makes what follows a new run, with new input and output. The methods that change state call it.
-func (m *Machine) ForgetFuture() { m.board.ForgetFuture() }
+func (m *Machine) ForgetFuture() {
+	m.board.ForgetFuture()
+	m.semihost.ForgetFuture()
+}

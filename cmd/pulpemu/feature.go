@@ -4,12 +4,13 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 
 	"github.com/spf13/pflag"
 
 	"github.com/pulpemu/pulpemu/internal/session"
-	"github.com/pulpemu/pulpemu/soc"
+	"github.com/pulpemu/pulpemu/loader"
 )
 
 // feature gives what some flags, once parsed, add to a session.
@@ -51,10 +52,13 @@ func fileFlag(flags *pflag.FlagSet, name, usage string, build func(path string) 
 	}
 }
 
-func newSession(con *console, machine *machineFlags, path string) (*session.Session, error) {
+func newSession(con *console, machine *machineFlags, spec string) (*session.Session, error) {
+	path, _, _ := session.SplitAddress(spec)
+	additions := machine.additions()
 	s := &session.Session{
 		Console: sessionConsole{con}, Path: path, Limits: machine.limits(),
 		UART: "stdio", Input: con.stdin, Status: session.ProcessStatus,
+		Reload: func() (*loader.Image, error) { return machine.load(spec) }, Set: additions.Set,
 	}
 	var err error
 	if s.Config, err = machine.config(); err != nil {
@@ -62,8 +66,11 @@ func newSession(con *console, machine *machineFlags, path string) (*session.Sess
 	}
 	s.Config.Stdout = con.stdout
 	s.Config.Notify = func(text string) { con.notef("%s", text) }
-	s.Image, err = machine.load(path)
-	return s, err
+	s.Config.Args = []string{filepath.Base(path)}
+	if s.Image, err = s.Reload(); err != nil {
+		return nil, err
+	}
+	return s, s.Files.Protect(additions.Files()...)
 }
 
 func runSession(ctx context.Context, con *console, s *session.Session, features []feature) (int, error) {
@@ -91,5 +98,3 @@ func (c sessionConsole) Report() io.Writer {
 	c.startLine()
 	return c.stderr
 }
-
-func stopError(m *soc.Machine, stop soc.Stop) error { return session.Explain(m, stop) }

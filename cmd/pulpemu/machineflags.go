@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"math/big"
 	"strconv"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/session"
 	"github.com/pulpemu/pulpemu/loader"
 	"github.com/pulpemu/pulpemu/soc"
 )
@@ -21,6 +21,8 @@ type machineFlags struct {
 	maxCycles cycleCount
 	maxTime   guestTime
 	settings  []string
+	loads     []string
+	entry     string
 }
 
 func addMachineFlags(flags *pflag.FlagSet) *machineFlags {
@@ -40,6 +42,8 @@ func (m *machineFlags) addChipIndependent(flags *pflag.FlagSet) {
 	flags.Var(&m.maxCycles, "max-cycles", "stop after `N` guest cycles, such as 5000000 or 5e6")
 	flags.Var(&m.maxTime, "max-time", "stop after this `DURATION` of guest time, such as 2s or 500ms")
 	flags.StringArrayVar(&m.settings, "set", nil, "overwrite an initialised global (repeatable): `SYMBOL=VALUE`")
+	flags.StringArrayVar(&m.loads, "load", nil, "add an ELF, HEX or S-record file, or raw bytes at an address (repeatable): `FILE[@ADDRESS]`")
+	flags.StringVar(&m.entry, "entry", "", "start at this `ADDRESS` or symbol")
 }
 
 func (m *machineFlags) config() (soc.Config, error) {
@@ -50,12 +54,16 @@ func (m *machineFlags) config() (soc.Config, error) {
 }
 
 func (m *machineFlags) limits() soc.Limits {
-	return soc.Limits{Cycles: bus.Cycle(m.maxCycles), Time: time.Duration(m.maxTime)}
+	return soc.Limits{Cycles: bus.Cycle(m.maxCycles), Time: time.Duration(m.maxTime), AtOnce: m.maxCycles != 0 || m.maxTime != 0}
 }
 
-// load opens a firmware and applies --set to it.
-func (m *machineFlags) load(path string) (*loader.Image, error) {
-	img, err := loader.Open(path)
+func (m *machineFlags) additions() *session.Additions {
+	return &session.Additions{Loads: m.loads, Entry: m.entry, Settings: m.settings}
+}
+
+// load opens a firmware, FILE or FILE@ADDRESS, and applies --load, --entry and --set to it.
+func (m *machineFlags) load(spec string) (*loader.Image, error) {
+	img, err := session.OpenImage(spec)
 	if err != nil {
 		return nil, err
 	}
@@ -63,17 +71,7 @@ func (m *machineFlags) load(path string) (*loader.Image, error) {
 }
 
 func (m *machineFlags) apply(img *loader.Image) (*loader.Image, error) {
-	for _, setting := range m.settings {
-		symbol, value, ok := strings.Cut(setting, "=")
-		if !ok || symbol == "" {
-			return nil, fmt.Errorf("--set needs SYMBOL=VALUE, not %q", setting)
-		}
-		var err error
-		if img, err = img.With(symbol, value); err != nil {
-			return nil, fmt.Errorf("--set: %w", err)
-		}
-	}
-	return img, nil
+	return m.additions().Apply(img)
 }
 
 // args gives the flags that differ from their defaults, for another command line.
@@ -91,6 +89,10 @@ func (m *machineFlags) args() []string {
 	add(m.machine.Zfinx, "--zfinx")
 	add(m.maxCycles != 0, "--max-cycles="+m.maxCycles.String())
 	add(m.maxTime != 0, "--max-time="+m.maxTime.String())
+	for _, load := range m.loads {
+		add(true, "--load="+load)
+	}
+	add(m.entry != "", "--entry="+m.entry)
 	for _, setting := range m.settings {
 		add(true, "--set="+setting)
 	}

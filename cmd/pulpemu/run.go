@@ -13,15 +13,19 @@ import (
 func runCommand() command {
 	return command{
 		name:      "run",
-		arguments: "[flags] FIRMWARE.elf",
+		arguments: "[flags] FIRMWARE [-- ARGUMENTS]",
 		summary:   "Run, debug or profile a firmware",
 		details: `
+FIRMWARE is an ELF, Intel HEX or S-record file, or FILE@ADDRESS for raw bytes. It gets the ARGUMENTS
+and standard input through semihosting.
+
 Standard output carries the firmware's output and nothing else. The exit status is the firmware's,
 124 when a limit ends the run, 125 for a fault or an error of pulpemu's, and 130 after Ctrl-C.`,
 		examples: []string{
 			"pulpemu run firmware.elf",
 			"pulpemu run --model gvsoc --stats --max-time 2s firmware.elf",
 			"pulpemu run --set repeats=10 --tasks firmware.elf",
+			"pulpemu run --host-dir data --dump results=out.bin firmware.elf -- input.txt",
 			"pulpemu run --gdb 3333 firmware.elf",
 		},
 		define: defineRun,
@@ -32,6 +36,7 @@ Standard output carries the firmware's output and nothing else. The exit status 
 // the headings of the help. The features start and finish in this order.
 func runFeatures(flags *pflag.FlagSet) []feature {
 	return slices.Concat(
+		group(flags, "Input and output", hostDirFlags, dumpFlags),
 		group(flags, "Board", pinsFlags, spiFlags, i2cFlags, vcdFlags),
 		group(flags, "Debugging", gdbFlags, traceFlags),
 		group(flags, "Measuring", statsFlags, tasksFlags, jsonFlags, timelineFlags, profileFlags),
@@ -50,14 +55,18 @@ func defineRun(flags *pflag.FlagSet) action {
 	features := runFeatures(flags)
 
 	return func(ctx context.Context, con *console, args []string) (int, error) {
-		if len(args) != 1 {
-			return 0, fmt.Errorf("run needs one firmware file, and has %d; see pulpemu help run", len(args))
+		files := len(args)
+		if dash := flags.ArgsLenAtDash(); dash >= 0 {
+			files = min(max(dash, 1), files) // the firmware may stand behind the dashes too
+		}
+		if files != 1 {
+			return 0, fmt.Errorf("run needs one firmware file, and has %d; the firmware's arguments go after --; see pulpemu help run", files)
 		}
 		s, err := newSession(con, machine, args[0])
 		if err != nil {
 			return 0, err
 		}
-		s.UART = *uart
+		s.UART, s.Config.Args = *uart, append(s.Config.Args, args[1:]...)
 		return runSession(ctx, con, s, features)
 	}
 }

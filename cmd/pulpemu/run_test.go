@@ -108,6 +108,6 @@ func TestMachineFlagsCanBePassedOn(t *testing.T) {
 		return m
 	}
 	given := parse(strings.Fields("--model gvsoc --engine interp --bank-conflicts --ext-events --zfinx " +
-		"--max-cycles 2e9 --max-time 15us --set a=1,2 --set b[0]=2"))
+		"--max-cycles 2e9 --max-time 15us --set a=1,2 --set b[0]=2 --load a.hex --load b@4 --entry main"))
 	assert.Equal(t, given, parse(given.args()))
 }

@@ -43,7 +43,7 @@ func (s *Session) callAt(cycle bus.Cycle, f func()) {
 	s.Drive = func(ctx context.Context) (soc.Stop, error) {
 		s.Limits.Cycles = cycle
 		stop, err := drive(ctx)
-		if s.Limits = limits; err != nil || stop.Reason != soc.CycleLimit {
+		if s.Limits = limits; err != nil || stop.Reason != soc.CycleLimit || stop.Err != nil {
 			return stop, err
 		}
 		f()

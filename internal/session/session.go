@@ -39,9 +39,12 @@ type Session struct {
 	Console Console
 	Path    string
 	Image   *loader.Image
-	Config  soc.Config
-	Limits  soc.Limits
-	// UART names the far end of the UART, and Input is what "stdio" receives.
+	// Reload reads Image's files again, with all additions. Set applies only the values of --set.
+	Reload func() (*loader.Image, error)
+	Set    func(*loader.Image) (*loader.Image, error)
+	Config soc.Config
+	Limits soc.Limits
+	// UART names the far end of the UART, and Input is what "stdio" and semihosting receive.
 	UART  string
 	Input io.Reader
 	// Status turns what the firmware exits with into pulpemu's exit status.
@@ -100,6 +103,10 @@ func (s *Session) Run(ctx context.Context, features []Feature) (int, error) {
 				return 0, err
 			}
 		}
+	}
+	s.Config.Stdin = s.Input
+	if s.Config.EndEndlessLoops = s.Debugged || s.Limits.Cycles == 0 && s.Limits.Time == 0; s.Debugged {
+		s.Limits.AtOnce = false
 	}
 	link, err := s.openUART()
 	if err != nil {

@@ -3,7 +3,10 @@ package session
 import (
 	"errors"
 	"fmt"
+	"strings"
 
+	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/watch/freertos"
 	"github.com/pulpemu/pulpemu/soc"
 )
 
@@ -21,7 +24,7 @@ func Explain(m *soc.Machine, stop soc.Stop) error {
 	case soc.Exited:
 		return nil
 	case soc.Fault:
-		return stop.Err
+		return blameTask(m, stop.Err)
 	case soc.CycleLimit:
 		reason = "--max-cycles reached"
 	case soc.TimeLimit:
@@ -30,8 +33,32 @@ func Explain(m *soc.Machine, stop soc.Stop) error {
 		reason = "interrupted"
 	}
 	stats := m.Stats()
+	if stop.Err != nil {
+		return fmt.Errorf("%s early, after %s cycles (%s of guest time): %w",
+			reason, grouped(uint64(stats.Cycles)), shortDuration(stats.Time), blameTask(m, stop.Err))
+	}
 	return fmt.Errorf("%s at %s, after %s cycles (%s of guest time)",
 		reason, m.Image().Describe(stop.PC), grouped(uint64(stats.Cycles)), shortDuration(stats.Time))
+}
+
+// blameTask adds what FreeRTOS knows to the end of a run.
+func blameTask(m *soc.Machine, err error) error {
+	kernel, ok := freertos.Find(m.Image())
+	if !ok || !kernel.SchedulerRunning(m) {
+		return err
+	}
+	task, ok := kernel.Task(m, kernel.Current(m))
+	if !ok || strings.Contains(err.Error(), fmt.Sprintf("task %q", task.Name)) {
+		return err
+	}
+	// Most ports send a task that returns to this function, which fails an assertion.
+	const ra = 1
+	for _, pc := range []bus.Addr{m.PC(), bus.Addr(m.Reg(ra)) - 2} {
+		if function, _ := m.Image().FunctionAt(pc); function.Name == "prvTaskExitError" {
+			return fmt.Errorf("task %q returned from its function, which a task must not do; then %w", task.Name, err)
+		}
+	}
+	return fmt.Errorf("%w; task %q was running", err, task.Name)
 }
 
 // outcome gives the exit status for a stop, and what to say about it.
