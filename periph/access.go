@@ -22,6 +22,7 @@ func (b *Board) Word(addr bus.Addr, write bool, value uint32, at bus.Cycle, pc b
 		return 0, 0, platform.Declined
 	}
 	var err error
+	asks := b.udma.NextAsk()
 	if write {
 		b.access.PC = pc
 		b.hub.Advance(at + s.writeLead)
@@ -30,7 +31,7 @@ func (b *Board) Word(addr bus.Addr, write bool, value uint32, at bus.Cycle, pc b
 		b.hub.Advance(at + s.readLead)
 		read, err = s.device.Read(s.at.offset(addr))
 	}
-	if outcome = platform.Quiet; b.hub.Settle() || b.udma.Contending() || b.output.err != nil {
+	if outcome = platform.Quiet; b.hub.Settle() || b.udma.NextAsk() < asks || b.output.err != nil {
 		outcome = platform.Voided
 	}
 	if err != nil {

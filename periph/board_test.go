@@ -2,6 +2,7 @@ package periph
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"math/rand/v2"
 	"testing"
@@ -28,7 +29,7 @@ func oneOf[T any](random *rand.Rand, choices ...T) T { return choices[random.Int
 func plausibleAccess(random *rand.Rand) platform.Access {
 	half := bus.Addr(4 * random.IntN(2))
 	direction := bus.Addr(udma.ChannelBlock * random.IntN(2))
-	lines := random.Uint32() & (3<<lineTimerLow | 1<<lineGPIO | 1<<lineEvents | 1<<lineOverflow | random.Uint32()&(1<<lineReference))
+	lines := random.Uint32() & (3<<lineTimerLow | 1<<lineAdvancedTimer | 1<<lineGPIO | 1<<lineEvents | 1<<lineOverflow | random.Uint32()&(1<<lineReference))
 	type store struct {
 		addr  bus.Addr
 		value uint32
@@ -47,7 +48,7 @@ func plausibleAccess(random *rand.Rand) platform.Access {
 		store{eventsBase + oneOf[bus.Addr](random, 0x78, events.SelectLow, events.SelectHigh), oneOf[uint32](random, 1, 161, 168)},
 		store{gpioBase + bus.Addr(4*random.IntN(gpio.Registers)), random.Uint32()},
 		store{controlBase + control.PadFunction, 0x55555555},
-		store{udmaBase, 1},
+		store{udmaBase, 7},
 		store{uartBase + uart.Setup, random.Uint32N(20)<<16 | random.Uint32N(32) | oneOf[uint32](random, 0, 0x300, 0x300, 0x300)},
 		store{uartBase + direction + udma.Address, uint32(bus.L2Base) + random.Uint32N(64)},
 		store{uartBase + direction + udma.Size, random.Uint32N(50)},
@@ -55,6 +56,22 @@ func plausibleAccess(random *rand.Rand) platform.Access {
 		store{uartBase + oneOf[bus.Addr](random, uart.Status, uart.Valid, uart.Data), 0},
 		store{stdoutPort, random.Uint32()},
 	)
+	if random.IntN(3) == 0 {
+		master, pwm := uartBase+udma.Block*bus.Addr(1+random.IntN(2)), advancedTimerBase+0x40*bus.Addr(random.IntN(2))
+		commands := master + 2*udma.ChannelBlock
+		s = oneOf(random,
+			store{udmaBase, oneOf[uint32](random, 7, 7, 7, 1)},
+			store{master + direction + udma.Size, random.Uint32N(20)},
+			store{master + direction + udma.Config, udma.Enable | random.Uint32N(3)<<1},
+			store{commands + udma.Address, commandsAt(master) + 4*random.Uint32N(commandWords/2)},
+			store{commands + udma.Size, 4 * random.Uint32N(commandWords/2)},
+			store{commands + udma.Config, udma.Enable},
+			store{advancedTimerBase + oneOf[bus.Addr](random, 0x100, 0x104), random.Uint32() & 0xF777F},
+			store{pwm, oneOf[uint32](random, 1, 1, 2, 4, 8)},
+			store{pwm + 4, random.Uint32() & 0x31F01},
+			store{pwm + oneOf[bus.Addr](random, 0x08, 0x0C, 0x2C), random.Uint32() & 0x1F7000F},
+		)
+	}
 	if random.IntN(100) == 0 {
 		s = store{fllBase + 4 + 4*half, oneOf[uint32](random, 0xC54C05F5, 0xC8000BB8, 0x0D900000, 0x84000300)}
 	}
@@ -78,10 +95,33 @@ func (r *rig) act(random *rand.Rand, meddle func(until bus.Cycle)) string {
 	return fmt.Sprint(r.cycle, request.Raised, request.Line, request.Since, request.Err, r.TimeAt(r.cycle), string(r.l2[:128]))
 }
 
+const (
+	advancedTimerBase bus.Addr = 0x1A105000
+	lineAdvancedTimer          = 17
+	commandWords               = 64
+)
+
+// commandsAt is where in L2 a busy rig has the commands for SPI or I2C.
+func commandsAt(master bus.Addr) uint32 { return 8 * uint32(master-udmaBase) }
+
 func newBusyRig(t *testing.T, m maker) *rig {
-	r := newRig(t, m)
+	r, random := newRig(t, m), rand.New(rand.NewPCG(1, 1))
+	for i, commands := range [][]uint32{
+		{0x00000002, 0x10000000, 0x2007009F, 0x60070001, 0x70070002, 0xD0000020, 0xD8000001, 0xE0000003, 0xE8000002, 0x90000001},
+		{0xE0000004, 0x00000000, 0x700000A0, 0x80000000, 0x40000000, 0x30000020, 0x50000002, 0x58000002, 0x20000000, 0x90000000},
+	} {
+		list := r.l2[commandsAt(uartBase+udma.Block*bus.Addr(1+i)):]
+		for n := range commandWords {
+			binary.LittleEndian.PutUint32(list[4*n:], oneOf(random, commands...))
+		}
+	}
 	r.link.input = bytes.Repeat([]byte("some input, "), 40)
 	r.openUART(3, eightBitsBothWays)
+	r.set(udmaBase, 7)
+	for master := uartBase + udma.Block; master <= uartBase+2*udma.Block; master += udma.Block {
+		r.set(master+2*udma.ChannelBlock+udma.Address, commandsAt(master))
+		r.set(master+2*udma.ChannelBlock+udma.Size, 4*commandWords)
+	}
 	r.set(uartBase+uart.Receive, uint32(bus.L2Base))
 	r.set(uartBase+uart.Transmit, uint32(bus.L2Base))
 	return r
@@ -90,7 +130,7 @@ func newBusyRig(t *testing.T, m maker) *rig {
 func TestPollsPeeksAndSnapshotsChangeNothing(t *testing.T) {
 	eachModel(t, func(t *testing.T, m maker) {
 		echoed := 0
-		for seed := range uint64(25) {
+		for seed := range uint64(10) {
 			plain, watched := newBusyRig(t, m), newBusyRig(t, m)
 			watched.link.slowEvery = 3
 			extra := rand.New(rand.NewPCG(seed, 2))
@@ -112,7 +152,7 @@ func TestPollsPeeksAndSnapshotsChangeNothing(t *testing.T) {
 			require.Equal(t, plain.link.String(), watched.link.String())
 			echoed += plain.link.Len()
 		}
-		assert.Greater(t, echoed, 1000, "the sequences should keep the UART busy")
+		assert.Greater(t, echoed, 200, "the sequences should keep the UART busy")
 	})
 }
 

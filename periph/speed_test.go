@@ -48,6 +48,13 @@ func hotPaths() []hotPath {
 		{"UART status", accesses(openUART, uartBase+uart.Status, false)},
 		{"UART channel", accesses(openUART, uartBase+uart.Transmit+udma.Config, false)},
 		{"stdout", accesses(tick, stdoutPort, true)},
+		{"timer read beside a transfer", accesses(func(r *rig) {
+			r.Contend()
+			r.link.open = true
+			r.goLive()
+			openUART(r)
+			r.startTransfer(uart.Receive, 0, 1)
+		}, timerBase+timer.Count, false)},
 		{"UART byte", sendsBytes},
 		{"tick", ticks(tick)},
 		{"tick of core cycles", ticks(cycleTick)},

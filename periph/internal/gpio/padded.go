@@ -36,6 +36,7 @@ func (g *Padded) SetPads(pins uint32) {
 	g.arrive()
 	g.pads = pins
 	g.sample()
+	g.schedule()
 }
 
 // Follow implements port.Pins.
@@ -83,7 +84,9 @@ func (g *Padded) Write(offset, word uint32) error {
 	case register != Input && register != Status:
 		r[register] = word
 	}
-	g.sample()
+	if g.sample(); g.followed|r[InterruptEnable] != 0 || offset/4 == InterruptEnable {
+		g.schedule()
+	}
 	return nil
 }
 
@@ -116,7 +119,6 @@ func (g *Padded) sample() {
 		g.coming[g.length] = sample{at, levels}
 		g.length++
 	}
-	g.schedule()
 }
 
 func (g *Padded) schedule() {
@@ -137,6 +139,7 @@ func (g *Padded) Retime() {
 	g.arrive()
 	g.play()
 	g.sample()
+	g.schedule()
 }
 
 // Run implements port.Runner.

@@ -83,9 +83,6 @@ func (u *Core) Ask(d Direction, at bus.Cycle) platform.Ask {
 	return platform.Ask{Asking: true, Addr: l.asks[l.head].addr}
 }
 
-// Contending reports whether a port may come to ask for a Grant with no further access.
-func (u *Core) Contending() bool { return u.contending }
-
 // NextAsk is no later than the first cycle in which a port asks for a Grant.
 func (u *Core) NextAsk() bus.Cycle {
 	if !u.contending {
@@ -94,23 +91,25 @@ func (u *Core) NextAsk() bus.Cycle {
 	return u.nextAsk()
 }
 
-// nextAsk knows what the channels will do. What their devices will, it knows only by their alarms.
-func (u *Core) nextAsk() bus.Cycle {
-	at := bus.Never
+func (u *Core) nextAsk() bus.Cycle { return min(u.foreseen, u.Alarm.Others()+u.notice) }
+
+// foresee notes what the channels will ask for. What their devices will do, it knows only by their alarms.
+func (u *Core) foresee() {
+	u.foreseen, u.notice = bus.Never, bus.Never
 	for d := range platform.NumPorts {
 		l := &u.lanes[d]
-		at = min(at, l.asksAt(), l.due)
+		u.foreseen = min(u.foreseen, l.asksAt(), l.due)
 		for i := range l.count {
 			switch c := &l.channels[i]; {
-			case c.running && d == Writes,
-				u.listeners[c.slot.number] != nil && (c.running || c.Len() > 0): // its commands may start any channel
-				at = min(at, u.Alarm.Others())
+			case !c.running && c.Len() == 0:
+			case c.running && d == Writes, u.listeners[c.slot.number] != nil: // commands may start any channel
+				u.notice = 0
 			case c.running:
-				at = min(at, u.Alarm.Others()+refillDelay)
+				u.notice = min(u.notice, refillDelay)
 			}
 		}
 	}
-	return at
+	u.contending = min(u.foreseen, u.notice) != bus.Never
 }
 
 // Grant carries out the access that a port asks for. The clock may be a few cycles past it.
@@ -173,7 +172,9 @@ func (u *Core) schedule() {
 		_, l.due = l.next()
 		due = min(due, l.due, l.asksAt()+u.patience())
 	}
-	u.contending = *u.Contested && (u.lanes[Reads].busy() || u.lanes[Writes].busy())
+	if *u.Contested {
+		u.foresee()
+	}
 	u.Alarm.Set(due)
 }
 

@@ -35,7 +35,9 @@ type Core struct {
 	lanes               [2]lane
 	// contending says that a port may come to ask for a Grant with no further write.
 	contending bool
-	listeners  [Devices]Listener
+	// It will in the cycle foreseen, and may with so much notice after another device's alarm.
+	foreseen, notice bus.Cycle
+	listeners        [Devices]Listener
 }
 
 // New makes a uDMA that keeps some bits of its clock enables.
