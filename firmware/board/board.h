@@ -28,7 +28,7 @@ void console_flush(void);
 void console_poll(void);
 
 /* Turns interrupts off, and returns what interrupts_restore needs. */
-static inline uint32_t interrupts_disable(void)
+__attribute__((always_inline)) static inline uint32_t interrupts_disable(void)
 {
 	uint32_t mstatus;
 

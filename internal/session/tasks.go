@@ -1,9 +1,11 @@
 package session
 
 import (
+	"fmt"
 	"io"
 	"path/filepath"
 
+	"github.com/pulpemu/pulpemu/internal/watch/tasks"
 	"github.com/pulpemu/pulpemu/internal/watch/timeline"
 	"github.com/pulpemu/pulpemu/soc"
 )
@@ -16,6 +18,24 @@ func Tasks() Feature {
 			s.Console.Notef("--tasks: %s has no symbol pxCurrentTCB, so only interrupts are told apart", s.Path)
 		}
 		return func(soc.Stop) error { return accountant.Report().WriteTable(s.Console.Report()) }, nil
+	}}
+}
+
+// Deadlines counts the responses that take too long, and tells of them at the end.
+func Deadlines(deadlines tasks.Deadlines) Feature {
+	return Feature{Attach: func(s *Session) (Finish, error) {
+		accountant := s.Accountant()
+		if !accountant.HasKernel() {
+			return nil, fmt.Errorf("--deadline: %s has no symbol pxCurrentTCB, so its tasks cannot be found", s.Path)
+		}
+		accountant.SetDeadlines(deadlines)
+		return func(soc.Stop) error {
+			report := accountant.Report()
+			for _, verdict := range report.Verdicts() {
+				s.Console.Notef("%s", verdict)
+			}
+			return report.CheckDeadlines()
+		}, nil
 	}}
 }
 

@@ -2,6 +2,7 @@ package turnaround
 
 import (
 	"fmt"
+	"time"
 )
 
 // Accounting is what the emulator saw of a FreeRTOS kernel's tasks. Times are
@@ -15,6 +16,35 @@ type Accounting struct {
 	Handlers   []Handler `json:"handlers,omitempty"`
 	Idle       Usage     `json:"idle"`
 	Schedule   *Schedule `json:"schedule,omitempty"`
+	// InterruptsOff is the longest such stretch that has ended.
+	InterruptsOff *Masked `json:"interrupts_off,omitempty"`
+}
+
+// Stretch is some cycles from a cycle on.
+type Stretch struct {
+	From   uint64 `json:"from"`
+	Cycles uint64 `json:"cycles"`
+}
+
+// Masked is a stretch with interrupts off, and where they were turned off.
+type Masked struct {
+	Stretch
+	PC       uint32 `json:"pc"`
+	Function string `json:"function"`
+}
+
+// Distribution sums up the latencies or the response times of a task's activations.
+type Distribution struct {
+	// Count is of those that have ended. Without any, Median and P99 are nil.
+	Count       uint64         `json:"count"`
+	Median      *time.Duration `json:"median_nanoseconds"`
+	P99         *time.Duration `json:"p99_nanoseconds"`
+	Worst       time.Duration  `json:"worst_nanoseconds"`
+	WorstCycles uint64         `json:"worst_cycles"`
+	// WorstFrom is the cycle in which the task became ready that time.
+	WorstFrom uint64 `json:"worst_from"`
+	// Open says that the worst had not ended with the run.
+	Open bool `json:"open,omitempty"`
 }
 
 // Handler is the traps of one cause.
@@ -22,6 +52,8 @@ type Handler struct {
 	Name    string `json:"name"`
 	Entries uint64 `json:"entries"`
 	Usage
+	// WorstLatency is for an interrupt: from its line being raised to the handler's first instruction.
+	WorstLatency *Stretch `json:"worst_latency,omitempty"`
 }
 
 // Usage is a share of the machine's totals.
@@ -50,6 +82,18 @@ type Account struct {
 	Usage
 	// Interrupted is the part of Interrupts in which it was the current task.
 	Interrupted Usage `json:"interrupted"`
+
+	// Activations is how often it became ready. Latency runs from there until it
+	// has the core, and Response until it is no longer ready.
+	Activations uint64        `json:"activations,omitempty"`
+	Latency     *Distribution `json:"latency,omitempty"`
+	Response    *Distribution `json:"response,omitempty"`
+	// Misses counts the responses that took longer than the Deadline, unless that is 0.
+	Deadline time.Duration `json:"deadline_nanoseconds,omitempty"`
+	Misses   uint64        `json:"misses,omitempty"`
+	// StackUsed and StackSize are in bytes, and 0 unless stacks were checked.
+	StackUsed uint32 `json:"stack_used,omitempty"`
+	StackSize uint32 `json:"stack_size,omitempty"`
 }
 
 // Schedule says who ran when, in a size that does not grow with the run: time
@@ -90,4 +134,17 @@ func (a *Accounting) Results() []Task {
 		})
 	}
 	return tasks
+}
+
+// Responses gives what runs are ranked and gated by, for each task, under the names that Results gives.
+func (a *Accounting) Responses() []Response {
+	responses := make([]Response, len(a.Tasks))
+	for i, task := range a.Results() {
+		account := &a.Tasks[i]
+		responses[i] = Response{Name: task.Name, Deadline: account.Deadline, Misses: account.Misses}
+		if account.Response != nil {
+			responses[i].Worst = new(account.Response.Worst)
+		}
+	}
+	return responses
 }

@@ -12,10 +12,12 @@ type Words struct {
 	// Ready is the first of Priorities ready lists, which lie ListSize apart.
 	Ready, Terminating   bus.Addr
 	Priorities, ListSize uint32
+	// PendingReady and PendedTicks hold what has come while the scheduler is suspended.
+	PendingReady, PendedTicks bus.Addr
 
 	// Count and Index are offsets in a list, Previous and Container in an item,
-	// and StateItem in a control block.
-	Count, Index, Previous, Container, StateItem bus.Addr
+	// and StateItem and EventItem in a control block.
+	Count, Index, Previous, Container, StateItem, EventItem bus.Addr
 }
 
 // Words gives them for this kernel.
@@ -26,6 +28,7 @@ func (k *Kernel) Words() Words {
 		Ready: k.ready.Addr, Terminating: k.terminating.Addr,
 		Priorities: min(k.ready.Size/l.listSize, maxPriorities), ListSize: l.listSize,
 		Count: l.index.offset - wordSize, Index: l.index.offset,
-		Previous: l.previous.offset, Container: l.container.offset, StateItem: l.stateItem.offset,
+		Previous: l.previous.offset, Container: l.container.offset, StateItem: l.stateItem.offset, EventItem: l.eventItem.offset,
+		PendingReady: k.pendingReady.Addr, PendedTicks: k.pendedTicks.Addr,
 	}
 }

@@ -4,7 +4,8 @@
 // The core changes hands only at a trap, at an mret and where the first task
 // starts, so the totals are cut there and the parts add up exactly. Creation,
 // blocking and deletion are read from stores to the kernel's counts, which no
-// optimiser can inline away. Nothing on the path of a tick or a switch allocates.
+// optimiser can inline away. Nothing on the path of a tick or a switch allocates,
+// but the first time that a task meets a cause of trap or a range of durations.
 package tasks
 
 import (
@@ -21,11 +22,14 @@ type Accountant struct {
 	kernel    *freertos.Kernel
 	words     freertos.Words
 	listeners []Listener
+	deadlines Deadlines
 	detach    func()
 
 	state State
 	// byTCB and current index state.live. NoTask has the control block 0.
-	byTCB   map[bus.Addr]*liveTask
+	byTCB map[bus.Addr]*liveTask
+	// recent spares most switches the map. Its entries are checked.
+	recent  [recentTasks]*liveTask
 	current *liveTask
 	buffer  [4]byte
 }
@@ -68,7 +72,7 @@ func (a *Accountant) Restart() {
 	a.detach()
 	m := a.machine
 	a.kernel, a.words = nil, freertos.Words{}
-	observer := soc.Observer{Trap: a.trap, Return: a.trapReturn}
+	observer := soc.Observer{Trap: a.trap, Return: a.trapReturn, Interrupt: a.interrupt, TimeMasking: true}
 	outside := &liveTask{Task: Task{Name: "(program)", Status: Running}}
 	if kernel, ok := freertos.Find(m.Image()); ok {
 		a.kernel, a.words, outside.Name = kernel, kernel.Words(), "(start-up)"
@@ -108,48 +112,52 @@ func (a *Accountant) Context() Context {
 	t := a.current
 	c := Context{Task: t.ID, TaskName: t.Name, Depth: t.depth}
 	if t.depth > 0 {
-		c.Cause = t.traps[t.depth-1]
+		c.Cause = t.traps[t.open[t.depth-1]].Cause
 	}
 	return c
 }
 
-func (a *Accountant) elapsed() Elapsed {
-	stats := a.machine.Stats()
-	return Elapsed{stats.Cycles, stats.Time}
-}
+func (a *Accountant) elapsed() Elapsed { return Elapsed{a.machine.Now(), a.machine.Time()} }
 
 // charge gives all that has been counted since the last call to whoever has had the core.
 func (a *Accountant) charge() {
 	s, t := &a.state, a.current
+	account, ran := &t.CPU, &t.ran
+	if t.depth > 0 {
+		account, ran = &t.traps[t.open[t.depth-1]].Usage, &s.handlersRan
+	}
 	now, events := a.elapsed(), a.machine.Events()
-	share := Usage{Elapsed: now.minus(s.charged.Elapsed)}
-	for e := range share.Events {
-		share.Events[e] = events[e] - s.charged.Events[e]
+	for e := range account.Events {
+		total := events[e]
+		account.Events[e] += total - s.charged.Events[e]
+		s.charged.Events[e] = total
 	}
-	if t.depth == 0 {
-		t.CPU.add(&share)
-		t.ran.mark(s.charged.Cycles, now.Cycles)
-	} else {
-		t.Interrupted.add(&share)
-		s.handler(t.traps[t.depth-1]).add(&share)
-		s.handlersRan.mark(s.charged.Cycles, now.Cycles)
+	account.Elapsed = account.plus(now.minus(s.charged.Elapsed))
+	ran.mark(s.charged.Cycles, now.Cycles)
+	s.charged.Elapsed = now
+}
+
+func (a *Accountant) handOver() {
+	s := &a.state
+	before := s.charged.Cycles
+	a.charge()
+	if s.charged.Cycles <= before {
+		s.rewound = true
 	}
-	s.charged.Elapsed, s.charged.Events = now, *events
+	a.settle()
+	s.handovers++
 }
 
 func (a *Accountant) trap(mcause uint32, _ bus.Addr) {
-	a.charge()
-	a.settle()
-	t, cause := a.current, csr.Cause(mcause)
+	a.handOver()
+	t := a.current
 	t.depth = min(t.depth+1, maxNesting)
-	t.traps[t.depth-1] = cause
-	a.state.handler(cause).Entries++
+	t.open[t.depth-1] = a.enter(t, csr.Cause(mcause))
 	a.announce()
 }
 
 func (a *Accountant) trapReturn(bus.Addr) {
-	a.charge()
-	a.settle()
+	a.handOver()
 	a.current.depth = max(a.current.depth-1, 0)
 	if a.state.started {
 		a.followSwitch()

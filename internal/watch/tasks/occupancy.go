@@ -23,6 +23,14 @@ func (o *occupancy) cover(end bus.Cycle) {
 }
 
 func (o *occupancy) mark(from, to bus.Cycle) {
+	if slot := from >> (o.log2Width & 63); slot < slotCount && slot == to>>(o.log2Width&63) {
+		o.slots[slot] += uint64(to - from)
+	} else {
+		o.markSlots(from, to)
+	}
+}
+
+func (o *occupancy) markSlots(from, to bus.Cycle) {
 	o.cover(to)
 	for from < to {
 		slot := from >> o.log2Width

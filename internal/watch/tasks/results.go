@@ -24,12 +24,39 @@ func (r *Report) Accounting() *turnaround.Accounting {
 	for i := range r.Handlers {
 		h := &r.Handlers[i]
 		handlers.add(&h.Usage)
-		byCause = append(byCause, turnaround.Handler{Name: h.Cause.String(), Entries: h.Entries, Usage: h.stored()})
+		byCause = append(byCause, turnaround.Handler{Name: h.Cause.String(), Entries: h.Entries, Usage: h.stored(), WorstLatency: h.WorstLatency.stored()})
 	}
 	return &turnaround.Accounting{
 		Tasks: accounts, Startup: r.Outside.CPU.stored(), Interrupts: handlers.stored(), Idle: idle.stored(),
-		Handlers: byCause, Schedule: r.schedule(),
+		Handlers: byCause, Schedule: r.schedule(), InterruptsOff: r.Masked.stored(),
 	}
+}
+
+func (s Stretch) stored() *turnaround.Stretch {
+	if s.Cycles == 0 {
+		return nil
+	}
+	return &turnaround.Stretch{From: uint64(s.From), Cycles: uint64(s.Cycles)}
+}
+
+func (m *Masked) stored() *turnaround.Masked {
+	if m.Cycles == 0 {
+		return nil
+	}
+	return &turnaround.Masked{Stretch: *m.Stretch.stored(), PC: uint32(m.PC), Function: m.Function}
+}
+
+func (d *Distribution) stored() *turnaround.Distribution {
+	if !d.Known() {
+		return nil
+	}
+	stored := &turnaround.Distribution{
+		Count: d.Count, Worst: d.Worst.Time, WorstCycles: uint64(d.Worst.Cycles), WorstFrom: uint64(d.WorstFrom), Open: d.Open,
+	}
+	if d.Count > 0 {
+		stored.Median, stored.P99 = new(d.Median), new(d.P99)
+	}
+	return stored
 }
 
 func (u *Usage) stored() turnaround.Usage {
@@ -42,6 +69,8 @@ func (t *Task) account() turnaround.Account {
 		Created: uint64(t.Created.Cycles), Start: turnaround.Ticks(t.Created.Tick),
 		Waiting: uint64(t.Waiting.Cycles), Blocked: uint64(t.Blocked.Cycles), Switches: t.Switches,
 		Usage: t.CPU.stored(), Interrupted: t.Interrupted.stored(),
+		Activations: t.Activations, Latency: t.Latency.stored(), Response: t.Response.stored(),
+		Deadline: t.Deadline, Misses: t.Misses, StackUsed: t.StackUsed, StackSize: t.StackSize,
 	}
 	if t.Switches > 0 {
 		account.FirstRun = new(uint64(t.FirstRun.Cycles))

@@ -18,6 +18,12 @@ func (a *Accountant) kernelHooks() (at, stored map[bus.Addr]func()) {
 	if w.TaskCount != 0 {
 		stored[w.TaskCount] = a.taskCountChanged
 	}
+	if w.PendingReady != 0 {
+		stored[w.PendingReady+w.Count] = a.pendingListChanged
+	}
+	if w.PendedTicks != 0 {
+		stored[w.PendedTicks] = a.pendedTicksChanged
+	}
 	// The first task is entered by ret, so no mret tells of it.
 	if entry, ok := a.machine.Image().Symbol("xPortStartFirstTask"); ok {
 		at[entry.Addr] = a.start
@@ -33,6 +39,9 @@ func (a *Accountant) kernelHooks() (at, stored map[bus.Addr]func()) {
 
 // word gives 0 for what cannot be read.
 func (a *Accountant) word(addr bus.Addr) uint32 {
+	if word, ok := a.machine.Word(addr); ok {
+		return word
+	}
 	if addr == 0 || a.machine.ReadMemory(addr, a.buffer[:]) != nil {
 		return 0
 	}
@@ -41,13 +50,32 @@ func (a *Accountant) word(addr bus.Addr) uint32 {
 
 func (a *Accountant) pointer(addr bus.Addr) bus.Addr { return bus.Addr(a.word(addr)) }
 
+const recentTasks = 256
+
+// taskAt gives the live task with a control block, or nil.
+func (a *Accountant) taskAt(tcb bus.Addr) *liveTask {
+	slot := &a.recent[uint32(tcb)*0x9E3779B1>>24] // Fibonacci hashing
+	if t := *slot; t != nil && t.tcb == tcb && t.Status != Finished {
+		return t
+	}
+	t := a.byTCB[tcb]
+	if t != nil {
+		*slot = t
+	}
+	return t
+}
+
 // listOf gives the list that says what state the task is in, or 0.
 func (a *Accountant) listOf(t *liveTask) bus.Addr {
 	return a.pointer(t.tcb + a.words.StateItem + a.words.Container)
 }
 
-func (a *Accountant) isReadyList(list bus.Addr) bool {
-	return uint32(list-a.words.Ready) < a.words.Priorities*a.words.ListSize
+// ifReady gives a ready list as it is, and 0 for any other.
+func (a *Accountant) ifReady(list bus.Addr) bus.Addr {
+	if uint32(list-a.words.Ready) < a.words.Priorities*a.words.ListSize {
+		return list
+	}
+	return 0
 }
 
 func (a *Accountant) isTerminationList(list bus.Addr) bool {
@@ -78,6 +106,14 @@ func (a *Accountant) start() {
 	a.settle()
 	a.survey(a.now())
 	s.started, s.tickCount = true, a.word(a.words.TickCount)
+	// The kernel has kept interrupts off since it created the first task.
+	s.startedAt = s.charged.Cycles
+	a.machine.ForgetMasked()
+	for _, t := range s.live[1:] {
+		if t.list != 0 {
+			a.activate(t, s.charged.Elapsed)
+		}
+	}
 	// The scheduler has just created its idle task, and after it only the timer task.
 	for _, t := range slices.Backward(s.live[1:]) {
 		if t.Priority == 0 && t.Name != "Tmr Svc" {
@@ -91,12 +127,15 @@ func (a *Accountant) start() {
 
 // followSwitch hands the core to the task that pxCurrentTCB names. The totals have just been charged.
 func (a *Accountant) followSwitch() {
-	now := Moment{a.state.charged.Elapsed, a.tick()}
-	tcb, out := a.pointer(a.kernel.CurrentPointer()), a.current
-	if tcb == out.tcb {
-		return
+	now := a.state.charged.Elapsed
+	if tcb := a.pointer(a.kernel.CurrentPointer()); tcb != a.current.tcb {
+		a.switchTo(tcb, Moment{now, a.tick()})
 	}
-	in := a.byTCB[tcb]
+	a.current.endWait(now)
+}
+
+func (a *Accountant) switchTo(tcb bus.Addr, now Moment) {
+	in, out := a.taskAt(tcb), a.current
 	if in == nil {
 		if in = a.adopt(tcb, now); in == nil {
 			// The guest has overwritten the pointer.
@@ -114,19 +153,23 @@ func (a *Accountant) followSwitch() {
 		if in.Switches++; in.Switches == 1 {
 			in.FirstRun = now
 		}
-		in.listed = true
+		if in.list == 0 {
+			a.relist(in, a.ifReady(a.listOf(in)), now.Elapsed)
+		}
 		a.setStatus(in, Running, now.Elapsed)
 	}
 }
 
 // placeOn gives a task the status that its list stands for.
 func (a *Accountant) placeOn(t *liveTask, list bus.Addr, at Moment) {
-	t.listed = a.isReadyList(list)
+	if ready := a.ifReady(list); ready != t.list {
+		a.relist(t, ready, at.Elapsed)
+	}
 	switch {
 	case t == a.current:
 	case a.isTerminationList(list):
 		a.finish(t, at)
-	case t.listed:
+	case t.list != 0:
 		a.setStatus(t, Waiting, at.Elapsed)
 	default:
 		a.setStatus(t, Blocked, at.Elapsed)
@@ -137,14 +180,16 @@ func (a *Accountant) placeOn(t *liveTask, list bus.Addr, at Moment) {
 // a task has been put at its end, or the current one has taken itself off.
 func (a *Accountant) readyListChanged(list bus.Addr) {
 	w, s := &a.words, &a.state
+	if t := a.current; t.list == list && !s.unexplained && a.listOf(t) == 0 {
+		a.relist(t, 0, a.elapsed())
+		return
+	}
 	last := a.pointer(a.pointer(list+w.Index)+w.Previous) - w.StateItem
-	t := a.byTCB[last]
+	t := a.taskAt(last)
 	switch {
 	case t == nil && s.creating && a.adopt(last, a.now()) != nil:
-	case t != nil && t.ID != NoTask && !t.listed && a.listOf(t) == list:
+	case t != nil && t.ID != NoTask && t.list == 0 && a.listOf(t) == list:
 		a.placeOn(t, list, a.now())
-	case a.current.listed && !a.isReadyList(a.listOf(a.current)):
-		a.current.listed = false
 	default:
 		// The compiler may have put this store before those to the links.
 		s.changedAt = a.now()
@@ -154,10 +199,20 @@ func (a *Accountant) readyListChanged(list bus.Addr) {
 
 // settle looks again for a change that had not yet shown in the links.
 func (a *Accountant) settle() {
-	if s := &a.state; s.unexplained {
-		s.unexplained = false
+	if s := &a.state; s.unexplained || s.pendingUnexplained {
+		a.lookAgain()
+	}
+}
+
+func (a *Accountant) lookAgain() {
+	s := &a.state
+	if s.unexplained {
 		a.survey(s.changedAt)
 	}
+	if s.pendingUnexplained {
+		a.findWoken()
+	}
+	s.unexplained, s.pendingUnexplained = false, false
 }
 
 // survey brings every task into line with the lists, and reports whether any had moved.
@@ -165,7 +220,7 @@ func (a *Accountant) survey(at Moment) (moved bool) {
 	s := &a.state
 	for i := len(s.live) - 1; i > 0; i-- {
 		t := s.live[i]
-		if list := a.listOf(t); t.listed != a.isReadyList(list) || t != a.current && a.isTerminationList(list) {
+		if list := a.listOf(t); t.list != a.ifReady(list) || t != a.current && a.isTerminationList(list) {
 			a.placeOn(t, list, at)
 			moved = true
 		}
@@ -210,21 +265,24 @@ func (a *Accountant) adopt(tcb bus.Addr, at Moment) *liveTask {
 	s.lastID++
 	t := &liveTask{
 		Task: Task{ID: s.lastID, Name: found.Name, Priority: found.Priority, Instances: 1, Created: at},
-		tcb:  tcb, listed: true,
+		tcb:  tcb,
 	}
 	if t.Name == "" {
 		t.Name = "unnamed"
 	}
+	a.applyDeadline(&t.Task)
+	a.relist(t, a.ifReady(a.listOf(t)), at.Elapsed)
 	s.live, s.creating, a.byTCB[tcb] = append(s.live, t), false, t
 	a.setStatus(t, Waiting, at.Elapsed)
 	return t
 }
 
 func (a *Accountant) finish(t *liveTask, at Moment) {
+	a.relist(t, 0, at.Elapsed)
 	a.setStatus(t, Finished, at.Elapsed)
 	t.Finish = Moment{t.since, at.Tick}
 	s := &a.state
-	s.file(new(t.closed(t.Finish)))
+	s.file(s.close(t, t.Finish))
 	s.live = slices.DeleteFunc(s.live, func(other *liveTask) bool { return other == t })
 	delete(a.byTCB, t.tcb)
 }

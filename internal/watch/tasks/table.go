@@ -44,10 +44,14 @@ func (r *Report) parts() []part {
 	return slices.Concat(work, overhead, []part{{name: r.Outside.Name, usage: &r.Outside.CPU}, {name: "total", usage: &r.Total}})
 }
 
-// WriteTable writes the report for people: times, then cycles and events.
+// WriteTable writes the report for people: times, responses, stacks, then cycles and events.
 func (r *Report) WriteTable(w io.Writer) error {
 	parts, numbers := r.parts(), message.NewPrinter(language.English)
 	blocks := []string{r.timesTable(parts, numbers)}
+	blocks = append(blocks, r.realTimeTables(numbers)...)
+	if stacks := r.stackTable(numbers); stacks != "" {
+		blocks = append(blocks, stacks)
+	}
 	columns, absent := r.countColumns()
 	for chunk := range slices.Chunk(columns, countsPerTable) {
 		blocks = append(blocks, countsTable(parts, chunk, numbers))
@@ -85,6 +89,21 @@ func (r *Report) timesTable(parts []part, numbers *message.Printer) string {
 		rows = append(rows, table.Row{
 			p.name, priority, created, firstRun, finish, turnaround, ticks, ms(p.usage.Time), share, waiting, blocked, switches,
 		})
+	}
+	return render(rows)
+}
+
+// stackTable gives "" unless stacks were checked.
+func (r *Report) stackTable(numbers *message.Printer) string {
+	rows := []table.Row{{"stack in bytes", "size", "deepest use", "share"}}
+	for i := range r.Tasks {
+		if t := &r.Tasks[i]; t.StackSize > 0 {
+			share := fmt.Sprintf("%.1f%%", 100*float64(t.StackUsed)/float64(t.StackSize))
+			rows = append(rows, table.Row{t.Name, numbers.Sprint(t.StackSize), numbers.Sprint(t.StackUsed), share})
+		}
+	}
+	if len(rows) == 1 {
+		return ""
 	}
 	return render(rows)
 }

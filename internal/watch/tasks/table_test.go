@@ -22,9 +22,13 @@ func TestTable(t *testing.T) {
 			{
 				Name: "測定", Priority: 2, Status: Finished, Switches: 3, CPU: usage(2, 100000), Waiting: ms(1), Blocked: ms(5),
 				Created: Moment{ms(1), 0}, FirstRun: Moment{ms(2), 1}, Finish: Moment{ms(9), 8}, Lifetime: Moment{ms(8), 8},
+				Activations: 3, Deadline: time.Millisecond, Misses: 1, StackUsed: 300, StackSize: 1200,
+				Latency:  Distribution{Count: 3, Median: 1500, P99: 20000, Worst: ms(1), WorstFrom: 50000},
+				Response: Distribution{Worst: ms(2), WorstFrom: 400000, Open: true},
 			},
 		},
-		Handlers: []Handler{{csr.Interrupt | 10, 9, usage(1, 50000)}},
+		Handlers: []Handler{{Cause: csr.Interrupt | 10, Entries: 9, Usage: usage(1, 50000), WorstLatency: Stretch{70000, 1200}}},
+		Masked:   Masked{Stretch: Stretch{69000, 2190}, Function: "flush"},
 		Total:    usage(10, 200100),
 	}
 	var text strings.Builder
@@ -36,6 +40,17 @@ IDLE                   0    0.000      4.000       -           -         -   6.0
 (interrupt 10)                                                               1.000   10.0%                           9
 (start-up)                                                                   1.000   10.0%
 total                                                                       10.000  100.0%
+
+times in us  activations  latency: median    99%     worst  from cycle  response: median  99%      worst  from cycle  deadline  misses
+測定                   3             1.50  20.00  1,000.00       50000                 -    -  >2,000.00      400000  1,000.00       1
+> marks one that had not ended.
+
+worst, in cycles          length  from cycle
+latency of interrupt 10    1,200       70000
+interrupts off, by flush   2,190       69000
+
+stack in bytes   size  deepest use  share
+測定            1,200          300  25.0%
 
 counts          elapsed cycles   asleep   CYCLES
 測定                   100,000        0  100,000

@@ -1,8 +1,9 @@
 package tasks
 
 import (
+	"time"
+
 	"github.com/pulpemu/pulpemu/bus"
-	"github.com/pulpemu/pulpemu/csr"
 )
 
 // ID numbers tasks from 1 in the order of their creation.
@@ -53,6 +54,14 @@ type Task struct {
 	// StackUsed is the deepest use of its StackSize bytes. Both are 0 unless NoteStack is called.
 	StackUsed, StackSize uint32
 
+	// Activations is how often it became ready. Latency runs from there until it
+	// has the core, and Response until it leaves the ready lists again.
+	Activations       uint64
+	Latency, Response Distribution
+	// Misses counts the responses that took longer than the Deadline, unless that is 0.
+	Deadline time.Duration
+	Misses   uint64
+
 	ran occupancy
 }
 
@@ -73,6 +82,10 @@ func (t *Task) absorb(other *Task) {
 	if other.StackUsed > t.StackUsed {
 		t.StackUsed, t.StackSize = other.StackUsed, other.StackSize
 	}
+	t.Activations, t.Misses = t.Activations+other.Activations, t.Misses+other.Misses
+	t.Deadline = max(t.Deadline, other.Deadline)
+	t.Latency.absorb(&other.Latency)
+	t.Response.absorb(&other.Response)
 	t.ran.add(&other.ran)
 }
 
@@ -83,19 +96,24 @@ const maxNesting = 4
 type liveTask struct {
 	Task
 	tcb bus.Addr
-	// listed says that it is on a ready list. A task that blocks leaves its list
-	// some time before it leaves the core.
-	listed bool
+	// list is the ready list that it is on, or 0. A task that blocks leaves its
+	// list some time before it leaves the core.
+	list       bus.Addr
+	activation activation
 	// since is when Status last changed.
 	since Elapsed
-	// traps are kept by task because a handler that yields is resumed with its task.
-	traps [maxNesting]csr.Cause
+	// traps has its share of each Handler, and open indexes those that have not
+	// returned. A handler that yields is resumed with its task.
+	traps []Handler
+	open  [maxNesting]int
 	depth int
 }
 
-// closed gives the account as it stands at a moment.
-func (t *liveTask) closed(now Moment) Task {
-	task := t.Task
+// close completes the account of a task that is followed no further.
+func (s *State) close(t *liveTask, now Moment) *Task {
+	s.gatherTraps(t)
+	t.closeActivation(now.Elapsed)
+	task := &t.Task
 	if task.Status == Blocked {
 		task.Blocked = task.Blocked.plus(now.minus(t.since))
 	}
