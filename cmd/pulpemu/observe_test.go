@@ -43,6 +43,9 @@ int main(void) {
 	return 1;
 }`
 
+// backstop keeps a run that should have been stopped from tracing until the disk is full.
+const backstop = "--max-time=10s"
+
 // recordings is a directory with a file for each of the flags that record a run.
 type recordings string
 
@@ -135,6 +138,24 @@ func TestObserving(t *testing.T) {
 		assert.EqualValues(t, 2*77, run.Totals().Turnaround)
 	})
 
+	t.Run("deadlines", func(t *testing.T) {
+		dir := recordings(t.TempDir())
+		got := pulpemu(t, "run", "--deadline", "quick=1us", "--deadline", "slow=1s", "--json", dir.path("json"), elf)
+		assert.Zero(t, got.status)
+		assert.Contains(t, got.stderr, "quick missed its deadline of 1.00 us in 2 of 2 activations; the worst took")
+		assert.Contains(t, got.stderr, "slow missed its deadline of 1,000,000.00 us in 0 of 2 activations")
+		accounting := dir.result(t).Accounting
+		quick := accounting.Tasks[0]
+		assert.Equal(t, []uint64{2, 2, 2}, []uint64{quick.Activations, quick.Response.Count, quick.Misses})
+		assert.Equal(t, time.Microsecond, quick.Deadline)
+		assert.Less(t, quick.Latency.Worst, quick.Response.Worst)
+		assert.NotEmpty(t, accounting.InterruptsOff.Function)
+
+		got = pulpemu(t, "run", "--deadline", "quikc=1ms", elf)
+		assert.Equal(t, exitTrouble, got.status)
+		assert.Contains(t, got.stderr, "did you mean quick")
+	})
+
 	t.Run("any stop leaves whole files", func(t *testing.T) {
 		dir := recordings(t.TempDir())
 		assert.Equal(t, exitLimit, pulpemu(t, dir.command("--max-cycles=150000", elf)...).status)
@@ -148,12 +169,12 @@ func TestObserving(t *testing.T) {
 		go func() {
 			defer interrupt()
 			for ; ctx.Err() == nil; time.Sleep(time.Millisecond) {
-				if info, err := os.Stat(dir.path("timeline")); err == nil && info.Size() > 0 {
+				if info, err := os.Stat(dir.path("trace")); err == nil && info.Size() > 0 {
 					return
 				}
 			}
 		}()
-		assert.Equal(t, exitInterrupted, pulpemuWith(ctx, "", dir.command("--set=ending=0", elf)...).status)
+		assert.Equal(t, exitInterrupted, pulpemuWith(ctx, "", dir.command("--set=ending=0", backstop, elf)...).status)
 		assert.Equal(t, turnaround.Interrupted, dir.requireWhole(t).Machine.Stop)
 	})
 
@@ -163,7 +184,7 @@ func TestObserving(t *testing.T) {
 		require.NoError(t, err)
 		defer writer.Close()
 		require.NoError(t, reader.Close())
-		command := exec.CommandContext(t.Context(), binary.Path(t), dir.command("--set=ending=0", elf)...)
+		command := exec.CommandContext(t.Context(), binary.Path(t), dir.command("--set=ending=0", backstop, elf)...)
 		command.Stdout = writer
 		assert.Error(t, command.Run())
 		assert.Contains(t, dir.requireWhole(t).Error, "standard output")
@@ -175,7 +196,7 @@ func TestObserving(t *testing.T) {
 		}
 		for _, flag := range []string{"--trace", "--timeline", "--profile --set=ending=1", "--json --set=ending=1"} {
 			args := strings.Fields(flag)
-			got := pulpemu(t, append([]string{"run", "--set=ending=0", elf, args[0], "/dev/full"}, args[1:]...)...)
+			got := pulpemu(t, append([]string{"run", "--set=ending=0", backstop, elf, args[0], "/dev/full"}, args[1:]...)...)
 			assert.Equal(t, exitTrouble, got.status, flag)
 			assert.Equal(t, 1, strings.Count(got.stderr, "cannot write /dev/full"), got.stderr)
 		}
