@@ -43,6 +43,10 @@ func precious(path string, kind Kind, pattern *read.Pattern) string {
 	switch content := read.Survey(file, info.Size(), pattern); {
 	case content == read.LoggedResults && kind != Log:
 		return "is a log with results"
+	case content == read.TabledResults:
+		return "is a table of results"
+	case content == read.PackedFiles:
+		return "is an archive that may hold results"
 	case content == read.StoredResults && kind != Results:
 		return "holds results"
 	}

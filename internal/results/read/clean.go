@@ -2,7 +2,8 @@ package read
 
 import (
 	"bytes"
-	"regexp"
+	"encoding/json"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -118,59 +119,46 @@ func escapeLength(text []byte) int {
 	return 0
 }
 
-// prefixes removes what terminals, loggers and simulators put before a line.
-type prefixes struct{ one *regexp.Regexp }
-
-func newPrefixes() prefixes {
-	const (
-		clock = `\d{1,2}:\d\d(?::\d\d)?(?:[.,:]\d+)?(?: ?[AP]M\b)?(?:Z| ?[+-]\d\d:?\d\d| UTC)?`
-		month = `(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)`
-		date  = `(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T _]?|(?:[A-Z][a-z]{2} )?` + month + ` +\d\d? )`
-		level = `(?i:stdout|stderr|uart|info|debug|trace|warn|warning|log|rx)`
-		after = `\s*(?:->|[-:>|]\s)?`
-	)
-	return prefixes{regexp.MustCompile(`^(?:` + strings.Join([]string{
-		`#(?:\s|$)`, // a simulator's transcript
-		`#?\[(?:[^\[\]]*\d[^\[\]]*|\s*` + level + `\s*)\]:?` + after,   // [12:00:01], [STDOUT-CL31_PE0], [31 0]
-		month + ` +\d\d? ` + clock + ` \S+ \S+\[\d+\]: `,               // syslog
-		date + `?` + clock + `[:>]?` + after,                           // ts, CI logs, the Arduino monitor
-		`[(<]\s*(?:` + date + `?` + clock + `|\d+\.\d+)[)>]:?` + after, // (12:00:01)
-		`\d+\.\d{3,}[:>]?\s` + after,                                   // seconds
-		`\d+(?:\.\d+)? ?[pnum]s:`,                                      // simulated time
-	}, "|") + `)`)}
-}
-
-// strip gives the text without its prefixes, or any noise among them.
-func (p prefixes) strip(text string) string {
-	for {
-		text = strings.TrimLeft(text, " \t"+noise)
-		if !mayHavePrefix(text) {
-			return text
-		}
-		end := p.one.FindStringIndex(text)
-		if end == nil {
-			return text
-		}
-		text = text[end[1]:]
+// unwrap gives the message of a structured log's line, or else the line.
+func unwrap(line string) string {
+	if !strings.Contains(line, `"`) {
+		return line
 	}
-}
-
-// mayHavePrefix spares most lines the regular expression.
-func mayHavePrefix(text string) bool {
-	return text != "" && (strings.ContainsRune("#[(<0123456789", rune(text[0])) || len(text) > 3 && text[3] == ' ')
-}
-
-// name gives the task's name in the start of a line: what follows the last
-// noise and the prefixes.
-func (p prefixes) name(start string) string {
-	cut := strings.LastIndex(start, noise)
-	if cut < 0 {
-		return strings.Join(strings.Fields(p.strip(start)), " ")
+	rest, alone := strings.TrimSpace(line), true
+	for _, key := range []string{`"log":`, `"msg":`, `"message":`, `"MESSAGE":`, `"Output":`, `msg=`} {
+		if _, after, found := strings.Cut(line, key); found {
+			rest, alone = strings.TrimSpace(after), false
+			break
+		}
 	}
-	// Some noise happens to be printable, so look for where the text begins.
-	start = start[cut+len(noise):]
-	begins := strings.IndexFunc(start, func(r rune) bool {
-		return r == '#' || r == '[' || r == '_' || r <= unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r))
-	})
-	return p.name(start[max(begins, 0):])
+	var message string
+	quoted, err := strconv.QuotedPrefix(rest)
+	if err != nil || alone && strings.Trim(rest[len(quoted):], ",") != "" || json.Unmarshal([]byte(quoted), &message) != nil {
+		return line
+	}
+	message, _ = clean([]byte(strings.Trim(message, "\r\n")))
+	return message
+}
+
+func isDigit(b byte) bool { return '0' <= b && b <= '9' }
+
+func isBlank(b byte) bool { return b == ' ' || b == '\t' }
+
+func hasLetter(text string) bool { return strings.ContainsFunc(text, unicode.IsLetter) }
+
+// cutDigits cuts the text behind its leading digits.
+func cutDigits(text string) (digits, rest string) {
+	n := 0
+	for n < len(text) && isDigit(text[n]) {
+		n++
+	}
+	return text[:n], text[n:]
+}
+
+// squeeze leaves one space between words, and none around them.
+func squeeze(text string) string {
+	if text = strings.TrimSpace(text); !strings.Contains(text, "  ") && !strings.Contains(text, "\t") {
+		return text
+	}
+	return strings.Join(strings.Fields(text), " ")
 }

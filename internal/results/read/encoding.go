@@ -6,6 +6,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
 )
@@ -90,4 +91,10 @@ func isEightBit(data []byte) bool {
 		}
 	}
 	return true
+}
+
+// fromCodePage reads text as a spreadsheet saves it in western Europe and the Americas.
+func fromCodePage(text string) string {
+	decoded, _ := charmap.Windows1252.NewDecoder().String(text)
+	return decoded
 }

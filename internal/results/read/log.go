@@ -2,17 +2,13 @@ package read
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
-)
-
-const (
-	// maxLineBytes is how much of a line is held. Of a longer one, the end counts.
-	maxLineBytes = 16 << 10
-	maxNotes     = 10
 )
 
 // ErrNoResults is in the error for a log without a line that gives a turnaround.
@@ -20,29 +16,30 @@ var ErrNoResults = errors.New("no result")
 
 // Log reads results from 8-bit text as it is written, in bounded memory.
 type Log struct {
-	name    string
-	syntax  *syntax
-	repeats *repeatFinder
+	pattern *Pattern
+	notes   notebook
+	batch   *batcher
 
 	line []byte
 	// feeds and returns count line ends. Returns number the lines of a file
 	// without feeds only, so that the numbers agree with an editor's.
 	feeds, returns int
-	lastText       int // the number of the last line that was not empty
-	guessed        bool
+	// last is the last line that was not empty.
+	last struct {
+		number int
+		text   string
+		kind   recordKind
+	}
 	// noisy says that noise has come since the last result. It may hold line ends of its own.
-	noisy bool
-
-	notes     []string
-	moreNotes int
-	failure   error
+	noisy   bool
+	failure error
 }
 
 // NewLog starts a log. The name stands in messages and is that of the run. The
 // pattern may be nil.
 func NewLog(name string, pattern *Pattern) *Log {
-	l := &Log{name: name, syntax: newSyntax(pattern)}
-	l.repeats = newRepeatFinder(l.note)
+	l := &Log{pattern: pattern, notes: notebook{file: name}}
+	l.batch = newBatcher(&l.notes)
 	return l
 }
 
@@ -50,6 +47,11 @@ func NewLog(name string, pattern *Pattern) *Log {
 // it: Finish reports it.
 func (l *Log) Write(p []byte) (int, error) {
 	for rest := p; len(rest) > 0 && l.failure == nil; {
+		if rest[0] == '\n' && len(l.line) == 0 {
+			l.feeds++
+			rest = rest[1:]
+			continue
+		}
 		end := lineEnd(rest)
 		l.hold(rest[:end])
 		if end == len(rest) {
@@ -91,7 +93,7 @@ func (l *Log) hold(text []byte) {
 		const kept = 1 << 10
 		dropped := l.line[:maxLineBytes-kept]
 		if _, _, found := cutTimeLabel(string(dropped)); found {
-			l.note(l.lineNumber(), "passed over a time in a line too long to be a result")
+			l.notes.add(l.lineNumber(), "passed over a time in a line too long to be a result")
 		}
 		l.line = append(l.line[:0], l.line[len(dropped):]...)
 	}
@@ -112,48 +114,61 @@ func (l *Log) endLine() {
 		l.noisy = l.noisy || len(line) > 0
 		return
 	}
-	number := l.lineNumber()
-	l.lastText = number
 	text, guessed := clean(line)
-	r, err := l.syntax.parse(text)
-	r.afterNoise = r.afterNoise || l.noisy
-	l.noisy = !r.timed && (l.noisy || strings.Contains(text, noise))
-	if passedOver, ok := errors.AsType[doubt](err); ok {
-		// Chatter is full of words such as "branch": only a task's counters matter.
-		if r.name == "" || l.repeats.knows(r.name) {
-			l.note(number, string(passedOver))
-		}
-		return
+	if l.pattern == nil {
+		text = unwrap(text)
 	}
-	switch {
+	r, err := parseLine(text, l.pattern)
+	r.line, r.guessed, r.afterNoise = l.lineNumber(), guessed, r.afterNoise || l.noisy
+	l.noisy = r.kind != timeRecord && (l.noisy || strings.Contains(text, noise))
+	switch passedOver, doubtful := errors.AsType[doubt](err); {
+	case doubtful:
+		l.notes.add(r.line, string(passedOver))
 	case err != nil:
-	case r.name == "" || !r.timed && len(r.name) > maxNameBytes:
-		return
-	case len(r.name) > maxNameBytes:
-		err = fmt.Errorf("%s is too long for the name of a task", quote(r.name))
+		l.failure = cmp.Or(l.batch.flush(), l.notes.refuse(r.line, err))
+	case r.kind != nothing:
+		if r.kind == counterRecord && l.last.kind == nothing {
+			r.aside = l.last.text
+		}
+		l.failure = l.batch.add(&r)
+	case l.last.kind == timeRecord && text != "" && isDigit(text[len(text)-1]):
+		l.failure = l.batch.add(&record{kind: numberRecord, line: r.line, text: text[messageStart(text):]})
 	default:
-		// The name must not keep its whole line in memory.
-		r.name = strings.Clone(r.name)
-		err = l.repeats.add(&r, number)
+		l.batch.sample(text)
 	}
-	if err != nil {
-		l.failure = fmt.Errorf("%s:%d: %w", l.name, number, err)
-	} else if guessed && r.timed && !l.guessed {
-		l.guessed = true
-		l.note(number, fmt.Sprintf("the line is not UTF-8; its task is read as %s", quote(r.name)))
-	}
+	l.last.number, l.last.text, l.last.kind = r.line, text, r.kind
 }
 
-func (l *Log) note(line int, text string) {
-	if len(l.notes) == maxNotes {
-		l.moreNotes++
-		return
-	}
-	l.notes = append(l.notes, fmt.Sprintf("%s:%d: %s", l.name, line, text))
+func isCount(text string) bool {
+	digits, rest := cutDigits(text)
+	return digits != "" && strings.TrimSpace(rest) == ""
 }
 
 // DropUnfinishedLine is for a run that was stopped, perhaps within a number.
-func (l *Log) DropUnfinishedLine() { l.line = l.line[:0] }
+func (l *Log) DropUnfinishedLine() {
+	if _, _, found := cutTimeLabel(string(l.line)); found {
+		l.notes.add(l.lineNumber(), "passed over a time whose line was not finished")
+	}
+	l.line = l.line[:0]
+}
+
+// endFile is for a log that may have been cut short, which only its last line can show.
+func (l *Log) endFile() {
+	before := l.last
+	if l.failure != nil || len(l.line) == 0 || before.number == 0 {
+		return
+	}
+	l.endLine()
+	text, kind := l.last.text, l.last.kind
+	prompt := strings.TrimRight(text, "$#%> ") != strings.TrimRight(text, " ") || strings.TrimSpace(text) == ""
+	switch {
+	case l.last == before || text == "" || strings.HasSuffix(text, noise):
+	case kind == counterRecord, kind != nothing && isDigit(text[len(text)-1]):
+		l.notes.add(l.last.number, "unlike the others, this last line has no end: the log may have been cut short within it")
+	case kind == nothing && (before.kind != nothing && !prompt || endsWithinLabel(text)):
+		l.notes.add(l.last.number, fmt.Sprintf("passed over %s: unlike the others, this last line has no end, so the log may have been cut short", quote(text)))
+	}
+}
 
 // Finish ends the log. With an error, the run holds what was read before it.
 // Notes are doubts for the user to see.
@@ -161,27 +176,31 @@ func (l *Log) Finish() (run turnaround.Run, notes []string, err error) {
 	if l.failure == nil {
 		l.endLine()
 	}
-	run = turnaround.Run{Name: l.name}
-	line, err := l.repeats.finish(&run)
+	if l.failure == nil {
+		l.failure = l.batch.flush()
+	}
+	run = turnaround.Run{Name: l.notes.file}
+	line, err := l.batch.repeats.finish(&run)
 	switch {
 	case l.failure != nil:
 		err = l.failure
 	case err != nil:
-		err = fmt.Errorf("%s:%d: %w", l.name, line, err)
+		err = l.notes.refuse(line, err)
 	case len(run.Tasks) > 0:
-	case l.lastText == 0:
-		err = fmt.Errorf("%s:1: %w: it is empty", l.name, ErrNoResults)
-	case l.syntax.pattern != nil:
-		err = fmt.Errorf("%s:%d: %w up to this last line: none matches --pattern", l.name, l.lastText, ErrNoResults)
+	case l.last.number == 0:
+		err = l.notes.refuse(1, fmt.Errorf("%w: it is empty", ErrNoResults))
+	case l.pattern != nil:
+		err = l.notes.refuse(l.last.number, fmt.Errorf("%w up to this last line: none matches --pattern", ErrNoResults))
 	default:
-		err = fmt.Errorf(`%s:%d: %w up to this last line: none reads "NAME time : TICKS"; --pattern reads other formats`, l.name, l.lastText, ErrNoResults)
+		err = l.notes.refuse(l.last.number, fmt.Errorf(`%w up to this last line: none reads "NAME time : TICKS"; --pattern reads other formats`, ErrNoResults))
 	}
 	if len(run.Tasks) > 0 {
 		run.Source = turnaround.Printed
 	}
-	notes = l.notes
-	if l.moreNotes > 0 {
-		notes = append(notes, fmt.Sprintf("%s: and %d more such lines", l.name, l.moreNotes))
-	}
-	return run, notes, err
+	return run, l.notes.texts(), err
+}
+
+// hasTimes says whether any result has been seen so far.
+func (l *Log) hasTimes() bool {
+	return l.batch.prefix != nil || slices.ContainsFunc(l.batch.held, func(r record) bool { return r.kind == timeRecord })
 }

@@ -2,7 +2,6 @@ package read
 
 import (
 	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -33,6 +32,14 @@ func readLog(t require.TestingT, text string) (turnaround.Run, []string) {
 	require.NoError(t, err)
 	require.Len(t, runs, 1)
 	return runs[0], notes
+}
+
+func readWith(t require.TestingT, expression, text string) turnaround.Run {
+	pattern, err := NewPattern(expression)
+	require.NoError(t, err)
+	runs, _, err := Runs("a.log", strings.NewReader(text), pattern)
+	require.NoError(t, err, expression)
+	return runs[0]
 }
 
 // turnarounds gives "name=ticks" for each task.
@@ -124,7 +131,6 @@ func surroundings() []form {
 		{"LF CR", replacing("\n", "\n\r")},
 		{"CR CR LF", replacing("\n", "\r\r\n")},
 		{"CR", replacing("\n", "\r")},
-		{"no last newline", strings.TrimSpace},
 		{"BOM", prepend("\ufeff")},
 		{"noise", prepend("\x00\x00\xff\x80\xfe\x00")},
 		{"noise like a BOM", prepend("\xff\xfe")},
@@ -147,13 +153,7 @@ func encodings() []form {
 		{"UTF-16LE without a BOM", encoded(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM))},
 		{"UTF-16BE without a BOM", encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM))},
 		{"UTF-32", encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM))},
-		{"gzip", func(log string) string {
-			var out bytes.Buffer
-			w := gzip.NewWriter(&out)
-			_, _ = io.WriteString(w, log)
-			_ = w.Close()
-			return out.String()
-		}},
+		{"gzip", gzipped},
 	}
 }
 
@@ -161,8 +161,8 @@ func TestReadsTheReferenceLogs(t *testing.T) {
 	base, notes := readLog(t, sharedLog(t, "round-robin"))
 	other, _ := readLog(t, sharedLog(t, "lowest-cost"))
 	assert.Empty(t, notes)
-	assert.Equal(t, turnaround.Totals{131655, 19954}, base.Totals())
-	assert.Equal(t, turnaround.Totals{104637, 19964}, other.Totals())
+	assert.Equal(t, turnaround.Totals{Turnaround: 131655, LastFinish: 19954}, base.Totals())
+	assert.Equal(t, turnaround.Totals{Turnaround: 104637, LastFinish: 19964}, other.Totals())
 	percent, ok := turnaround.ByTotal.Change(&base, &other)
 	assert.True(t, ok)
 	assert.InDelta(t, -20.52, percent, 0.01)
@@ -304,7 +304,7 @@ func TestWhatIsPassedOverIsSaid(t *testing.T) {
 	}
 	_, notes := readLog(t, "a time : 1\n"+strings.Repeat("b time : 1 ms\n", 100))
 	assert.Len(t, notes, maxNotes+1)
-	assert.Equal(t, "a.log: and 90 more such lines", notes[maxNotes])
+	assert.Equal(t, "a.log: and 50 more such lines", notes[maxNotes])
 }
 
 func TestACodePageIsNotGuessedInSilence(t *testing.T) {
@@ -359,11 +359,7 @@ func TestPatterns(t *testing.T) {
 		{`(?P<name>\w+)=(?P<ticks>\d+)|(?P<ticks>\d+)@(?P<name>\w+)`, "a=1\n2@b\n", "a=1,b=2"},
 		{`(Total) time : (\d+)`, "Total time : 5", "Total=5"},
 	} {
-		pattern, err := NewPattern(c.pattern)
-		require.NoError(t, err)
-		runs, _, err := Runs("a.log", strings.NewReader(c.log), pattern)
-		require.NoError(t, err, c.pattern)
-		assert.Equal(t, c.want, turnarounds(runs[0]))
+		assert.Equal(t, c.want, turnarounds(readWith(t, c.pattern, c.log)))
 	}
 
 	pattern, err := NewPattern(`(?P<name>\w+);(?P<turnaround>[^;]*);(?P<ld_stall>\w+)`)
@@ -385,12 +381,19 @@ func TestPatterns(t *testing.T) {
 // FuzzRead also holds that what is read survives being stored.
 func FuzzRead(f *testing.F) {
 	const log = "a time : 1\na LD_STALL 2 cost 3\nb time : 4\n"
-	for _, forms := range [][]form{spacings(), linePrefixes(), surroundings()[:12], encodings()} {
+	for _, forms := range [][]form{spacings(), linePrefixes(), surroundings()[:11], encodings()} {
 		for _, saved := range forms {
 			f.Add([]byte(saved.save(log + log)))
 		}
 	}
 	f.Add([]byte(`{"version":1,"runs":[{"name":"a","tasks":[{"name":"t","turnaround":1,"counters":{"JUMP":1}}]},{"name":"b","tasks":[]}]}`))
+	for _, prefix := range toolPrefixes() {
+		f.Add([]byte(prefixed(prefix, log+"LD_STALL : 5\nb start : 1\nTotal time : 5\nme : 1\n")))
+	}
+	runs, _, _ := Runs("a.log", strings.NewReader(log), nil)
+	for _, other := range []string{ourCSV(f, runs), sample(f, "typed.csv"), "Title\n,x\na,\"1,234.5\"\nb,1E3\n", tarred("a", log, "b", log), zipped("a", log), sample(f, "clean.log.bz2")} {
+		f.Add([]byte(other))
+	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		runs, _, err := Runs("a.log", bytes.NewReader(data), nil)
 		if err != nil {

@@ -31,7 +31,7 @@ const (
 
 // NewPattern compiles a regular expression that captures a task's name and its
 // turnaround: in groups named so, or else in two plain groups, in that order.
-// Groups named after a counter, or "cost", capture that. An empty expression
+// Groups named after a counter, "cost" or "start" capture that. An empty expression
 // gives nil, the usual form.
 func NewPattern(expression string) (*Pattern, error) {
 	if expression == "" {
@@ -44,7 +44,6 @@ func NewPattern(expression string) (*Pattern, error) {
 	p := &Pattern{compiled, make([]capture, compiled.NumSubexp()+1)}
 	var plain []int
 	named := map[captureKind]bool{}
-	figures := newFigureNames()
 	for i, label := range compiled.SubexpNames()[1:] {
 		group := &p.groups[i+1]
 		switch strings.ToLower(label) {
@@ -55,9 +54,9 @@ func NewPattern(expression string) (*Pattern, error) {
 		case "turnaround", "ticks", "time", "value":
 			group.kind = capturesTicks
 		default:
-			f, ok := figures.find(label)
+			f, ok := findFigure(label)
 			if !ok {
-				return nil, fmt.Errorf("the group %q is not name, turnaround, cost or a counter such as LD_STALL", label)
+				return nil, fmt.Errorf("the group %q is not name, turnaround, start, cost or a counter such as LD_STALL", label)
 			}
 			*group = capture{capturesFigure, f}
 		}
@@ -87,7 +86,7 @@ func (p *Pattern) match(stripped, whole string) (record, error) {
 	if groups == nil {
 		return record{}, nil
 	}
-	var r record
+	r := record{captured: true}
 	for i, group := range p.groups {
 		text := strings.TrimSpace(groups[i])
 		if text == "" {
@@ -99,9 +98,9 @@ func (p *Pattern) match(stripped, whole string) (record, error) {
 			if cut := strings.LastIndex(text, noise); cut >= 0 {
 				text = text[cut+len(noise):]
 			}
-			r.name = strings.Join(strings.Fields(text), " ")
+			r.name = squeeze(text)
 		case capturesTicks:
-			r.timed = true
+			r.kind = timeRecord
 			r.ticks, err = parseTicks(text)
 		case capturesFigure:
 			var count uint64
@@ -114,7 +113,7 @@ func (p *Pattern) match(stripped, whole string) (record, error) {
 			return record{}, fmt.Errorf("--pattern: %w", err)
 		}
 	}
-	if r.name == "" || !r.timed {
+	if r.name == "" || r.kind == nothing {
 		return record{}, errors.New("--pattern matches, but captures no name or no turnaround")
 	}
 	return r, nil

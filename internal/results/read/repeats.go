@@ -12,12 +12,8 @@ import (
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
-const (
-	// maxTasks keeps a log within 50 MB, even with every counter for each task.
-	maxTasks = 2500
-	// maxEarly bounds the counter lines that wait for their task's time.
-	maxEarly = 1000
-)
+// maxEarly bounds the counter lines that wait for their task's time.
+const maxEarly = 1000
 
 // repeatFinder gathers records into runs. A new repeat of the run begins where
 // a task's time comes again; one that lacks a task of the log is left out.
@@ -33,7 +29,9 @@ type repeatFinder struct {
 
 	// kept repeats are in the histograms. They have the first keptTasks tasks.
 	kept, keptTasks, keptBegan int
-	total, lastFinish          histogram
+	// withStarts counts those in which every task has a start.
+	withStarts                      int
+	total, fromCreation, lastFinish histogram
 
 	leftOut, leftOutLine int
 	leftOutLacks         string
@@ -46,8 +44,8 @@ type loggedTask struct {
 	ticks      turnaround.Ticks
 	figures    figures
 
-	turnarounds histogram
-	counts      [numFigures]*histogram
+	turnarounds, fromCreation histogram
+	counts                    [numFigures]*histogram
 }
 
 type earlyCounters struct {
@@ -60,12 +58,12 @@ func newRepeatFinder(note func(line int, text string)) *repeatFinder {
 	return &repeatFinder{note: note, byKey: map[string]*loggedTask{}, early: map[string]earlyCounters{}}
 }
 
-func (f *repeatFinder) knows(name string) bool { return f.byKey[turnaround.Key(name)] != nil }
+func (f *repeatFinder) knows(key string) bool { return f.byKey[key] != nil }
 
-func (f *repeatFinder) add(r *record, line int) error {
+func (f *repeatFinder) add(r *record) error {
 	key := turnaround.Key(r.name)
-	if !r.timed {
-		f.addCounters(key, r, line)
+	if r.kind == counterRecord {
+		f.addCounters(key, r)
 		return nil
 	}
 	task := f.byKey[key]
@@ -83,7 +81,7 @@ func (f *repeatFinder) add(r *record, line int) error {
 		f.endRepeat()
 	}
 	if len(f.current) == 0 {
-		f.began = line
+		f.began = r.line
 	}
 	f.current = append(f.current, task)
 	task.inCurrent, task.ticks, task.figures = true, r.ticks, f.early[key].figures
@@ -110,7 +108,7 @@ func garbles(noisy, clean string) bool {
 }
 
 // addCounters gives counters to the time before them or, failing that, after.
-func (f *repeatFinder) addCounters(key string, r *record, line int) {
+func (f *repeatFinder) addCounters(key string, r *record) {
 	task := f.byKey[key]
 	if task == nil && len(f.current) > 0 {
 		if last := f.current[len(f.current)-1]; last.afterNoise && garbles(turnaround.Key(last.name), key) {
@@ -125,7 +123,7 @@ func (f *repeatFinder) addCounters(key string, r *record, line int) {
 	}
 	early, waiting := f.early[key]
 	if waiting || task != nil || len(f.early) < maxEarly {
-		early.name, early.line = r.name, line
+		early.name, early.line = r.name, r.line
 		early.figures.merge(&r.figures)
 		f.early[key] = early
 	}
@@ -134,9 +132,9 @@ func (f *repeatFinder) addCounters(key string, r *record, line int) {
 func (f *repeatFinder) endRepeat() {
 	if f.kept > 0 && f.keptTasks < len(f.tasks) {
 		f.leaveOut(f.kept, f.keptBegan, f.tasks[f.keptTasks])
-		f.kept, f.total, f.lastFinish = 0, histogram{}, histogram{}
+		f.kept, f.withStarts, f.total, f.fromCreation, f.lastFinish = 0, 0, histogram{}, histogram{}, histogram{}
 		for _, task := range f.tasks {
-			task.turnarounds, task.counts = histogram{}, [numFigures]*histogram{}
+			task.turnarounds, task.fromCreation, task.counts = histogram{}, histogram{}, [numFigures]*histogram{}
 		}
 	}
 	if len(f.current) == len(f.tasks) {
@@ -166,11 +164,17 @@ func (f *repeatFinder) keep() {
 	const binsForTurnarounds, binsForCounts, binsForTotals = 1 << 17, 1 << 18, 1 << 15
 	counts := 1
 	for _, task := range f.tasks {
-		counts += bits.OnesCount32(task.figures.present)
+		counts += bits.OnesCount32(uint32(task.figures.present))
 	}
-	var total, last turnaround.Ticks
+	var total, fromCreation, last turnaround.Ticks
+	withStarts := !slices.ContainsFunc(f.tasks, func(t *loggedTask) bool { return !t.figures.has(startFigure) })
 	for _, task := range f.tasks {
-		total, last = total+task.ticks, max(last, task.ticks)
+		finish := task.ticks
+		if withStarts {
+			finish = min(finish+turnaround.Ticks(task.figures.values[startFigure]), turnaround.MaxTicks).Tidy()
+			task.fromCreation.add(ordered(finish), min(binsForTurnarounds/len(f.tasks), binsForTotals))
+		}
+		total, fromCreation, last = total+task.ticks, fromCreation+finish, max(last, finish)
 		task.turnarounds.add(ordered(task.ticks), min(binsForTurnarounds/len(f.tasks), binsForTotals))
 		for n := range numFigures {
 			if !task.figures.has(n) {
@@ -184,6 +188,10 @@ func (f *repeatFinder) keep() {
 	}
 	f.total.add(ordered(total.Tidy()), binsForTotals)
 	f.lastFinish.add(ordered(last), binsForTotals)
+	if withStarts {
+		f.withStarts++
+		f.fromCreation.add(ordered(fromCreation.Tidy()), binsForTotals)
+	}
 }
 
 // finish fills in the run. An error concerns the given line.
@@ -198,6 +206,9 @@ func (f *repeatFinder) finish(run *turnaround.Run) (line int, err error) {
 	if f.leftOut > 0 {
 		f.note(f.leftOutLine, fmt.Sprintf("left out %d of %d runs as incomplete: the one from this line lacks %s (or do two tasks share a name?)",
 			f.leftOut, f.leftOut+f.kept, quote(f.leftOutLacks)))
+	}
+	if f.withStarts < f.kept && slices.ContainsFunc(f.tasks, func(t *loggedTask) bool { return t.counts[startFigure] != nil }) {
+		f.note(f.keptBegan, "passed over the starts, since not every task has one")
 	}
 	repeats := turnaround.Repeats{Count: f.kept, Identical: true}
 	describe := func(h *histogram) {
@@ -217,9 +228,14 @@ func (f *repeatFinder) finish(run *turnaround.Run) (line int, err error) {
 			}
 			describe(counts)
 			low, high := counts.middle()
-			if median := low + (high-low)/2; figure(n) == costFigure {
+			switch median := low + (high-low)/2; figure(n) {
+			case costFigure:
 				task.Cost = &median
-			} else {
+			case startFigure:
+				if f.withStarts == f.kept {
+					task.Start, task.FromCreation = min(turnaround.Ticks(median), turnaround.MaxTicks), new(spreadOf(&logged.fromCreation).Median)
+				}
+			default:
 				task.Counters[csr.Event(n).String()] = median
 			}
 		}
@@ -231,6 +247,9 @@ func (f *repeatFinder) finish(run *turnaround.Run) (line int, err error) {
 	if f.kept > 1 {
 		describe(&f.total)
 		repeats.Total, repeats.LastFinish = spreadOf(&f.total), spreadOf(&f.lastFinish)
+		if f.withStarts == f.kept {
+			repeats.FromCreation = new(spreadOf(&f.fromCreation))
+		}
 		run.Repeats = &repeats
 	}
 	return 0, nil
@@ -238,10 +257,9 @@ func (f *repeatFinder) finish(run *turnaround.Run) (line int, err error) {
 
 // noteStrayCounters reports what is left of a result whose time was damaged.
 func (f *repeatFinder) noteStrayCounters() {
-	const unlikeChatter = 3
 	byLine := func(a, b earlyCounters) int { return a.line - b.line }
 	for _, early := range slices.SortedFunc(maps.Values(f.early), byLine) {
-		if bits.OnesCount32(early.figures.present) >= unlikeChatter {
+		if early.figures.present.telling() || f.knows(turnaround.Key(early.name)) {
 			f.note(early.line, fmt.Sprintf("passed over counters of %s, which has no time to go with them", quote(early.name)))
 		}
 	}
@@ -253,5 +271,5 @@ func ordered(t turnaround.Ticks) uint64 { return math.Float64bits(float64(t)) }
 func spreadOf(h *histogram) turnaround.Spread {
 	ticks := func(value uint64) turnaround.Ticks { return turnaround.Ticks(math.Float64frombits(value)) }
 	low, high := h.middle()
-	return turnaround.Spread{((ticks(low) + ticks(high)) / 2).Tidy(), turnaround.Range{ticks(h.least), ticks(h.greatest)}}
+	return turnaround.Spread{Median: ((ticks(low) + ticks(high)) / 2).Tidy(), Range: turnaround.Range{Min: ticks(h.least), Max: ticks(h.greatest)}}
 }
