@@ -93,8 +93,16 @@ func isEightBit(data []byte) bool {
 	return true
 }
 
-// fromCodePage reads text as a spreadsheet saves it in western Europe and the Americas.
+// fromCodePage reads the bytes that are not UTF-8 as a spreadsheet saves them in
+// western Europe and the Americas.
 func fromCodePage(text string) string {
-	decoded, _ := charmap.Windows1252.NewDecoder().String(text)
-	return decoded
+	var out []byte
+	for text != "" {
+		r, size := utf8.DecodeRuneInString(text)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(text[0])
+		}
+		out, text = utf8.AppendRune(out, r), text[size:]
+	}
+	return string(out)
 }

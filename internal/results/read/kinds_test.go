@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pulpemu/pulpemu/internal/develop/testenv"
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
 
@@ -20,7 +21,7 @@ const (
 )
 
 func sample(t testing.TB, name string) string {
-	data, err := os.ReadFile("testdata/" + name)
+	data, err := os.ReadFile(testenv.Path(t, "testdata/logs/cases/"+name))
 	require.NoError(t, err)
 	return string(data)
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // A numeral is a number as a spreadsheet may show it: 14502, 14,502.5, 14 502,5 or 1.45E+04.
@@ -13,7 +15,7 @@ type numeral struct {
 }
 
 func readNumeral(cell string) (n numeral, ok bool) {
-	cell = strings.TrimSpace(strings.TrimSuffix(strings.TrimSuffix(strings.TrimPrefix(cell, "+"), "ticks"), "tick"))
+	cell = strings.TrimSpace(strings.TrimSuffix(strings.TrimSuffix(strings.TrimPrefix(width.Fold.String(cell), "+"), "ticks"), "tick"))
 	if at := strings.IndexAny(cell, "eE"); at > 0 {
 		if _, err := strconv.ParseInt(cell[at+1:], 10, 8); err != nil {
 			return n, false

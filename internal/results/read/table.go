@@ -198,14 +198,15 @@ func (t *table) readCrossed(row []string) error {
 		return nil
 	}
 	name, numbers := row[at-1], 0
-	for i := at; i < len(row); i++ {
+	for i := range row {
 		title, role := "", asRun
 		if i < len(h.titles) {
 			title, role = h.titles[i], h.roles[i]
 		} else if row[i] != "" {
 			return t.tooManyCells()
 		}
-		if row[i] == "" || role == asCritical || role == asGroup {
+		// Before the names, a column without a title numbers the rows.
+		if row[i] == "" || i == at-1 || i < at && (title == "" || role == asDerived) || role == asCritical || role == asGroup {
 			continue
 		}
 		if role != asRun && role != asTurnaround && (byTask || role == asDerived) || strings.HasSuffix(row[i], "%") {
@@ -266,14 +267,15 @@ func (t *table) readTaskOfRun(row []string) error {
 	case len(row) > len(h.titles):
 		return t.tooManyCells()
 	case t.layout.ours:
-		if kind = strings.ToLower(h.cell(row, asKind)); kind == "" {
-			return errors.New("the row has no kind: was the table cut short?")
-		}
+		kind = strings.ToLower(h.cell(row, asKind))
 	}
 	if run := t.current[place]; run != nil && run.totalLine > 0 && slices.Contains([]string{"task", "unfinished", "missing", "total"}, kind) {
 		delete(t.current, place)
 	}
 	if kind != "task" && kind != "unfinished" && kind != "total" {
+		if !slices.Contains([]string{"missing", "response", "last-finish", "critical-total", "other-total"}, kind) {
+			t.notes.add(t.line, fmt.Sprintf("passed over a row of the unknown kind %s", quote(kind)))
+		}
 		return nil
 	}
 	if err := t.readFigures(row, &task); err != nil {

@@ -26,7 +26,7 @@ type tableLayout struct {
 // findTable looks for a header, or for rows of a name and numbers, near the top.
 func findTable(head []byte) *tableLayout {
 	const mostTitles = 20
-	if bytes.IndexByte(head, 0) >= 0 {
+	if bytes.Count(head, []byte{0}) > len(head)/10 {
 		return nil
 	}
 	var best *tableLayout
@@ -131,7 +131,7 @@ func (r *rowReader) clean(cell string, line int) string {
 		cell = fromCodePage(cell)
 	}
 	if strings.ContainsFunc(cell, func(r rune) bool { return r < ' ' || r > '~' }) {
-		cell, _ = clean([]byte(strings.Join(strings.Fields(cell), " ")))
+		cell, _ = clean([]byte(strings.Join(strings.Fields(strings.Trim(cell, "\x00")), " ")))
 	}
 	cell = strings.TrimSpace(cell)
 	// Our CSV has this mark before what a spreadsheet would take for a formula.
@@ -244,7 +244,7 @@ func (h *header) labelled() bool {
 	}
 	first := slices.IndexFunc(h.titles, func(title string) bool { return title != "" })
 	// "Scheduler;lowest cost" may be a remark above the table, so it takes two tasks.
-	return h.has(asTask) && (h.at[asTask] <= first+3 || h.has(asTurnaround)) || h.ranking() || h.at[asRunName] == first+1 && len(filled(h.titles)) > 2
+	return h.has(asTask) || h.ranking() || h.at[asRunName] == first+1 && len(filled(h.titles)) > 2
 }
 
 func (h *header) ours() bool {

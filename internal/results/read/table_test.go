@@ -44,6 +44,9 @@ func TestTablesAsSpreadsheetsSaveThem(t *testing.T) {
 		"scheduler,Bitonic,Lift\nDefault,14502,9000\nSolution 1,100,200\n":                                                     nil,
 		"Scheduler,Task,Time (ticks)\nDefault,Bitonic,14502\nSolution 1,Bitonic,100\nDefault,Lift,9000\nSolution 1,Lift,200\n": nil,
 
+		"Default;Solution 1;task\n１４５０２;100;Bitonic\x00\n9000;200;Lift\n":  nil,
+		",task,Default,Solution 1\n0,Bitonic,14502,100\n1,Lift,9000,200\n": nil,
+
 		typed + "Total;23502;300\nAverage;11751;150\n":                                   {4, 5},
 		typed + "Somma;23502;300\n":                                                      {4},
 		typed + ";23502;300\n":                                                           {4},
