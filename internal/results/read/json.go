@@ -58,7 +58,7 @@ func (j *jsonReader) run(text *jsonText) error {
 		return nil
 	}
 	if total := run.Totals().Turnaround; stored.Total != nil && math.Abs(float64(*stored.Total-total)) > 1e-6 {
-		j.notes.add(text.line, fmt.Sprintf("run %d has a total_turnaround of %v, but its tasks give %v, which is used", j.count, *stored.Total, total))
+		j.notes.add(0, fmt.Sprintf("run %d has a total_turnaround of %v, but its tasks give %v, which is used", j.count, *stored.Total, total))
 	}
 	if err := j.add(run); err != nil {
 		return j.notes.refuse(text.line, err)

@@ -16,6 +16,7 @@ type notebook struct {
 }
 
 type note struct {
+	// line is 0 where the text itself says what it is about.
 	line int
 	text string
 }
@@ -35,7 +36,11 @@ func (n *notebook) refuse(line int, err error) error {
 
 func (n *notebook) texts() (texts []string) {
 	for _, note := range n.notes {
-		texts = append(texts, fmt.Sprintf("%s:%d: %s", n.file, note.line, note.text))
+		place := n.file
+		if note.line > 0 {
+			place += ":" + strconv.Itoa(note.line)
+		}
+		texts = append(texts, place+": "+note.text)
 	}
 	if n.more > 0 {
 		texts = append(texts, fmt.Sprintf("%s: and %d more such lines", n.file, n.more))
