@@ -56,6 +56,17 @@ func (c *circuit) followedPins() (pins uint32) {
 	return pins
 }
 
+// takeUnfollowed catches up with the other pins. A timer that counts every cycle still notes its input's level.
+func (c *circuit) takeUnfollowed(levels uint32) {
+	missed := (c.pins ^ levels) &^ c.followedPins()
+	c.pins = levels
+	for i := range c.timers {
+		if t := &c.timers[i]; c.clocks>>i&1 != 0 && t.running && missed>>t.taken.input&1 != 0 {
+			t.lastInput = levels>>t.taken.input&1 != 0
+		}
+	}
+}
+
 // group gives the timers that have to be run together with one, as they count each other's outputs.
 func (c *circuit) group(first int) (timers uint8) {
 	timers = 1 << first

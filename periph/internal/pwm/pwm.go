@@ -167,7 +167,7 @@ func (p *Timers) Run() {
 func (p *Timers) SetPins(levels uint32) {
 	if (levels^p.circuit.pins)&p.circuit.followedPins() != 0 {
 		p.Run()
-		p.circuit.pins = levels
+		p.circuit.takeUnfollowed(levels)
 		p.Retime()
 	}
 }
@@ -220,6 +220,7 @@ func (p *Timers) Steady(offset uint32) bus.Cycle {
 
 func (p *Timers) Write(offset, word uint32) error {
 	p.CatchUp()
+	p.circuit.takeUnfollowed(p.Pins.Follow(p.circuit.followedPins(), p))
 	switch i := offset / Block; {
 	case offset == Events:
 		p.circuit.events = word & 0xFFFFF
@@ -230,7 +231,7 @@ func (p *Timers) Write(offset, word uint32) error {
 	default:
 		p.writeTimer(i, offset%Block, word)
 	}
-	p.circuit.pins = p.Pins.Follow(p.circuit.followedPins(), p)
+	p.Pins.Follow(p.circuit.followedPins(), p)
 	p.Retime()
 	return nil
 }
