@@ -71,6 +71,7 @@ func Part(spec partfile.Spec) Feature {
 // VCD writes the wires and the running task to a file, as the run goes.
 func VCD(path string) Feature {
 	return Recording{Flag: "--vcd", Path: path, Kind: outfile.Stream, Reversible: true, Start: func(s *Session, w io.Writer) (Finish, error) {
+		s.Limits.AtOnce = false // the wires may go on moving beside an endless loop
 		recorder := vcd.Record(w, s.Machine, s.Accountant(), s.Abort)
 		return func(soc.Stop) error { return recorder.Close() }, nil
 	}}.Feature()

@@ -104,7 +104,7 @@ func (c *Controller) Write(offset, word uint32) error {
 		mask, pending := c.lines()
 		c.Hub.SetLines(mask&^lowered|set, pending)
 	case offset < Ack:
-		c.Hub.CatchUpLines(lowered)
+		c.Hub.CatchUpLines(lowered | set)
 		mask, pending := c.Hub.Lines()
 		c.Hub.SetLines(mask, pending&^lowered|set)
 		c.Queue.Lowered(lowered)

@@ -3,6 +3,7 @@
 package pwm
 
 import (
+	"math/bits"
 	"time"
 
 	"github.com/pulpemu/pulpemu/bus"
@@ -72,20 +73,16 @@ func (p *Timers) CatchUp() {
 			done, fired = done|w.group, fired|w.fired
 		}
 	}
-	p.arrive(fired)
-}
-
-func (p *Timers) walk(c *circuit, group uint8) walk {
-	return walk{circuit: c, rates: p.Clock.Rates, group: group, now: p.at}
-}
-
-func (p *Timers) arrive(fired uint8) {
-	p.at = max(p.at, p.Clock.Now)
+	p.at = p.Clock.Now
 	for i, line := range p.Lines {
 		if fired>>i&1 != 0 {
 			line.Raise()
 		}
 	}
+}
+
+func (p *Timers) walk(c *circuit, group uint8) walk {
+	return walk{circuit: c, rates: p.Clock.Rates, group: group, now: p.at}
 }
 
 // drawChanges is CatchUp by way of every change of an output.
@@ -96,8 +93,13 @@ func (p *Timers) drawChanges() {
 		if w.move(p.Clock.Now); w.outputs() != before {
 			p.drawOutputs(w.now)
 		}
+		for ; w.fired != 0; w.fired &= w.fired - 1 {
+			line := p.Lines[bits.TrailingZeros8(w.fired)]
+			line.Expect(w.now) // it is drawn at its deadline, which may have been only a bound
+			line.Raise()
+		}
 	}
-	p.arrive(w.fired)
+	p.at = w.now
 }
 
 func (p *Timers) drawOutputs(at bus.Cycle) time.Duration {

@@ -81,6 +81,10 @@ func (level) count(t *Timer, i int) (matched bool) {
 		matched = matched || match
 		stops := c.config&(On|OneShot) == On|OneShot
 		switch {
+		case c.next != countOn && !matched:
+			count = t.countOneCycle(c, s, count, match) & top
+			t.setCount(i, count)
+			t.Lines[i].Expect(level{}.fires(t, i)) // a line that is raised late is drawn at its deadline
 		case c.next != countOn || match && (stops || wraps && compare != 0):
 			count = t.countOneCycle(c, s, count, match) & top
 		case match && wraps: // held at 0
