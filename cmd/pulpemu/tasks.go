@@ -24,7 +24,7 @@ func tasksFlags(flags *pflag.FlagSet) feature {
 
 func addDeadlineFlag(flags *pflag.FlagSet) *tasks.Deadlines {
 	deadlines := new(tasks.Deadlines)
-	flags.Var(deadlines, "deadline", "count how often a task stays ready for too long, given as `TASK=DURATION` (repeatable)")
+	flags.Var(deadlines, "deadline", "count the responses that exceed a `TASK=DURATION`, such as control=2ms (repeatable)")
 	return deadlines
 }
 

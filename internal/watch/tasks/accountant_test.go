@@ -133,6 +133,7 @@ func checkAgainstLists(t *testing.T, m *soc.Machine, a *Accountant) {
 
 func checkLives(t *testing.T, m *soc.Machine) {
 	a := Attach(m)
+	a.SetDeadlines(Deadlines{"twin": tick, "twin #2": tick})
 	checkAgainstLists(t, m, a)
 	runToExit(t, m)
 	r := a.Report()
@@ -150,6 +151,8 @@ func checkLives(t *testing.T, m *soc.Machine) {
 	assert.Equal(t, []string{"boss", "IDLE"}, unfinished)
 
 	tasks := byName(r)
+	assert.Equal(t, []time.Duration{tick, tick}, []time.Duration{tasks["twin"].Deadline, tasks["twin #2"].Deadline})
+	assert.ErrorContains(t, r.CheckDeadlines(), "leave out the number")
 	const kernelBranches, partOfATick = 150, float64(tick * 7 / 10)
 	assert.InDelta(t, 50000+kernelBranches/2, tasks["short"].CPU.Events[csr.Branch], kernelBranches/2)
 	assert.InDelta(t, 150000+kernelBranches/2, tasks["long"].CPU.Events[csr.Branch], kernelBranches/2)
@@ -318,6 +321,8 @@ int main(void) { xTaskCreate(parent, "parent", 256, NULL, 1, NULL); vTaskStartSc
 	}
 	assert.EqualValues(t, 1002, instances)
 	assert.EqualValues(t, 372, byName(r)["same x372"].Switches)
+	assert.EqualValues(t, 372, byName(r)["same x372"].Response.Count)
+	assert.Positive(t, byName(r)["same x372"].Response.Median)
 	assert.Contains(t, byName(r), "(other tasks) x309")
 	assert.LessOrEqual(t, len(r.Accounting().Schedule.Lanes), maxLanes+4)
 }

@@ -55,16 +55,15 @@ func (d *Distribution) sumUp() {
 }
 
 // activation is a task's time from becoming ready to leaving the ready lists.
-// A change of priority takes it off one list to put it on another, so an
-// activation is only recorded once the task's next move is known.
+// To set its priority or to notify it, the kernel takes a ready task off its list
+// and puts it back, so an activation is only recorded once the next move is known.
 type activation struct {
 	// begun holds until it is recorded, and waiting until the task has had the core.
 	begun, waiting bool
 	readyAt        Elapsed
 
-	// These say when the task left a ready list, which one, and State.handovers by then.
+	// These say when the task left a ready list, and what State.handovers was then.
 	leftAt    Elapsed
-	leftList  bus.Addr
 	handovers uint64
 
 	// wokenAt, unless 0, is when an event came for which the suspended scheduler has yet to list the task.
@@ -80,9 +79,9 @@ func (a *Accountant) relist(t *liveTask, list bus.Addr, at Elapsed) {
 	switch {
 	case list == from || !s.started:
 	case list == 0:
-		job.leftAt, job.leftList, job.handovers = at, from, s.handovers
-	case from != 0 || job.begun && list != job.leftList && s.handovers == job.handovers:
-		// Only its priority has changed.
+		job.leftAt, job.handovers = at, s.handovers
+	case from != 0 || job.begun && s.handovers == job.handovers && a.ticksMadeUp() == 0:
+		// No trap and no tick has come to wake it, so the kernel has only moved it.
 	default:
 		t.endActivation()
 		a.activate(t, at)

@@ -66,18 +66,25 @@ func (a *Accountant) unusedDeadlines() []string {
 func (r *Report) CheckDeadlines() error {
 	var problems []error
 	for _, name := range r.unusedDeadlines {
-		var names, beginnings []string
-		for i := range r.Tasks {
-			names = append(names, r.Tasks[i].Name)
-			if strings.HasPrefix(name, r.Tasks[i].Name) {
-				beginnings = append(beginnings, r.Tasks[i].Name)
-			}
-		}
-		hint := suggest.Hint(name, names)
-		if hint == "" && len(beginnings) > 0 {
-			hint = fmt.Sprintf("; the kernel may have cut it to %q", slices.Max(beginnings))
-		}
-		problems = append(problems, fmt.Errorf("a deadline is for %q, but no task had that name%s", name, hint))
+		problems = append(problems, fmt.Errorf("a deadline is for %q, but no task had that name%s", name, r.hintFor(name)))
 	}
 	return errors.Join(problems...)
+}
+
+func (r *Report) hintFor(name string) string {
+	var names, beginnings []string
+	for i := range r.Tasks {
+		known := r.Tasks[i].Name
+		if known == name {
+			return "; leave out the number, as a deadline holds for all tasks of a name"
+		}
+		if names = append(names, known); strings.HasPrefix(name, known) {
+			beginnings = append(beginnings, known)
+		}
+	}
+	hint := suggest.Hint(name, names)
+	if hint == "" && len(beginnings) > 0 {
+		return fmt.Sprintf("; the kernel may have cut it to %q", slices.Max(beginnings))
+	}
+	return hint
 }

@@ -47,6 +47,14 @@ func (a *Accountant) pendedTicksChanged() {
 	}
 }
 
+// ticksMadeUp is above 0 while the kernel counts postponed ticks, and says how far it is.
+func (a *Accountant) ticksMadeUp() uint64 {
+	if len(a.state.postponed) == 0 {
+		return 0
+	}
+	return a.tick() - a.state.postponedAfter
+}
+
 // heldBackSince gives the moment of the event or the tick for which a task has just been listed.
 func (a *Accountant) heldBackSince(t *liveTask, listedAt Elapsed) Elapsed {
 	s, job := &a.state, &t.activation
@@ -54,7 +62,7 @@ func (a *Accountant) heldBackSince(t *liveTask, listedAt Elapsed) Elapsed {
 	// One that left the list longer ago was suspended, and its event is not why it is ready now.
 	if job.wokenAt.Cycles != 0 && (job.released == 0 || job.released == s.handovers) {
 		since = job.wokenAt
-	} else if n, kept := a.tick()-s.postponedAfter, uint64(len(s.postponed)); n > 0 && (n <= kept || kept == maxPostponed) {
+	} else if n, kept := a.ticksMadeUp(), uint64(len(s.postponed)); n > 0 && (n <= kept || kept == maxPostponed) {
 		since = s.postponed[min(n, kept)-1]
 	}
 	job.wokenAt = Elapsed{}

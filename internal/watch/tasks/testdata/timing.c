@@ -14,6 +14,7 @@ enum scene { PERIODIC = 1, MASKING, SUSPENSION, INHERITANCE, STARVATION };
 volatile uint32_t scene = PERIODIC;
 
 static SemaphoreHandle_t event, mutex;
+static TaskHandle_t holding;
 static uint32_t work[199];
 static volatile uint32_t ticks_seen;
 
@@ -97,9 +98,10 @@ void vApplicationTickHook(void)
 	ticks_seen++;
 }
 
-/* Its priority rises while it waits for the core, and falls while it runs. */
+/* It is put back on its list and its priority rises while it waits for the core, and that falls while it runs. */
 TASK(holder)
 {
+	holding = xTaskGetCurrentTaskHandle();
 	xSemaphoreTake(mutex, portMAX_DELAY);
 	xSemaphoreGive(event);
 	spin(16000);
@@ -111,6 +113,8 @@ TASK(holder)
 TASK(claimant)
 {
 	xSemaphoreTake(event, portMAX_DELAY);
+	vTaskSuspend(holding);
+	vTaskResume(holding);
 	xSemaphoreTake(mutex, portMAX_DELAY);
 	vTaskSuspend(NULL);
 }
