@@ -5,8 +5,10 @@ import (
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
+	"github.com/pulpemu/pulpemu/cpu/internal/block"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/csr"
+	"github.com/pulpemu/pulpemu/internal/trail"
 )
 
 // Watch is a range of memory whose reads, writes or both stop the run.
@@ -25,6 +27,9 @@ type Hooks struct {
 	At, Stored map[bus.Addr]func()
 	// Step is called after each instruction, which keeps blocks from running.
 	Step func(*Step)
+	// Trail follows the instructions that run in blocks, and Stepped is called after each of the others.
+	Trail   trail.Follower
+	Stepped func(*Step)
 	// Written is called after something other than the core has written to L2.
 	Written func(addr bus.Addr, size uint32)
 	// Interrupt is called in front of Trap, with the cycle from which the line has waited.
@@ -43,6 +48,8 @@ type debugState struct {
 	readWatches int
 	// armed says that there is anything to look for.
 	armed bool
+	// records says that a hook wants the Step of an instruction that is stepped.
+	records bool
 	// broke and watched are where each last stopped the run, which goes past on resuming.
 	broke, watched position
 }
@@ -57,16 +64,18 @@ func (d *debugState) forgetStops() { d.broke, d.watched = position{}, position{}
 
 func (d *debugState) rearm() {
 	hooks := &d.hooks
+	d.records = hooks.Step != nil || hooks.Stepped != nil
 	d.armed = len(d.breakpoints)+len(d.watches)+len(hooks.At)+len(hooks.Stored) != 0 ||
-		hooks.Trap != nil || hooks.Return != nil || hooks.Step != nil || hooks.Stack != nil
+		hooks.Trap != nil || hooks.Return != nil || d.records || hooks.Stack != nil
 }
 
 // SetHooks replaces the hooks.
 func (h *Hart) SetHooks(hooks Hooks) {
 	old := h.debug.hooks
 	h.debug.hooks = hooks
-	if h.cache.WatchStack != (hooks.Stack != nil) || h.cache.TimeMasking != hooks.TimeMasking {
-		h.cache.WatchStack, h.cache.TimeMasking = hooks.Stack != nil, hooks.TimeMasking
+	watching := block.Watching{GuardLoads: h.cache.GuardLoads, WatchStack: hooks.Stack != nil, TimeMasking: hooks.TimeMasking, Trail: hooks.Trail}
+	if h.at = nil; watching != h.cache.Watching {
+		h.cache.Watching = watching
 		h.cache.Flush()
 	}
 	for _, set := range []Hooks{old, hooks} {
@@ -111,7 +120,7 @@ func (h *Hart) AddWatchpoint(w Watch) {
 	h.debug.watches = append(h.debug.watches, w)
 	if w.Read {
 		// Blocks stop testing loads at the first flush after the last such watch.
-		if h.debug.readWatches++; !h.interp.GuardLoads {
+		if h.debug.readWatches++; !h.cache.GuardLoads {
 			h.cache.Flush()
 		}
 	}
@@ -184,8 +193,13 @@ func (h *Hart) stopsHere() bool {
 // report calls the hooks for the instruction that has just been stepped.
 func (h *Hart) report() {
 	c, hooks := &h.current, &h.debug.hooks
-	if hooks.Step != nil {
-		hooks.Step(h.finishRecord())
+	if h.debug.records {
+		record := h.finishRecord()
+		for _, hook := range [...]func(*Step){hooks.Step, hooks.Stepped} {
+			if hook != nil {
+				hook(record)
+			}
+		}
 	}
 	if hooks.Stack != nil && c.inst.Writes()&isa.SP.Set() != 0 && !h.arena.Stack.Holds(h.arena.Regs[isa.SP]) {
 		hooks.Stack(c.op.PC)

@@ -51,10 +51,14 @@ type Host interface {
 type Hart struct {
 	state
 	arena    *arena.Arena
+	pipe     *timing.Pipeline
 	ram      *bus.RAM
 	config   Config
 	platform platform.Platform
 	host     Host
+	// quick is the platform, if it has short ways; contested says that its uDMA competes for the banks.
+	quick     platform.Quick
+	contested bool
 
 	model   timing.Model
 	traits  timing.Traits
@@ -62,11 +66,15 @@ type Hart struct {
 	decoder *isa.Decoder
 	current stepScratch
 
-	cache      *block.Cache
-	interp     *interp.Engine
+	cache  *block.Cache
+	engine block.Engine
+	// translator is the engine, if that translates.
 	translator *jit.Engine
-	arrival    arrival
-	polling    polling
+	// at is the point at which the core is, if that is known.
+	at      *block.Point
+	turn    newTurn
+	arrival arrival
+	polling polling
 
 	debug   debugState
 	notices notices
@@ -77,8 +85,7 @@ type Hart struct {
 
 // state is the part of a Hart's state that is not in the arena. It is plain data.
 type state struct {
-	pipe timing.Pipeline
-	pc   bus.Addr
+	pc bus.Addr
 	// uncounted is the number of steps less the INSTR events.
 	uncounted uint64
 
@@ -87,15 +94,12 @@ type state struct {
 	fresh      bool
 	lastAccess bus.Cycle
 
-	// waiting says that a wfi has not ended, and slept for how long its line has been low.
-	waiting bool
-	slept   bus.Cycle
+	// waiting says that a wfi has not ended, and slept that its line has been low.
+	waiting, slept bool
 
 	lag   lag
 	traps trapHistory
 	probe spinProbe
-	// probeRegs are the registers at the start of the probe.
-	probeRegs [isa.NoReg]uint32
 
 	exited   bool
 	exitCode uint32
@@ -110,66 +114,38 @@ func New(config Config) *Hart {
 			hook(addr, size)
 		}
 	})
+	h.pipe = &h.arena.Pipe
 	h.SetStackWindow(0, 1<<32-1)
-	var planning timing.Model
 	if config.Dialect == csr.GVSoC {
-		h.model, planning = &timing.GVSoC{CSRs: &h.arena.CSR}, &timing.GVSoC{}
+		h.model = &timing.GVSoC{CSRs: &h.arena.CSR}
 		h.fpu.QuietConversions = config.Zfinx
 	} else {
-		h.model, planning = &timing.RI5CY{CSRs: &h.arena.CSR, BankConflicts: config.BankConflicts}, &timing.RI5CY{}
+		h.model = &timing.RI5CY{Counters: &h.arena.CSR, BankConflicts: config.BankConflicts}
 		h.fpu.RI5CY = true
 	}
 	h.traits = h.model.Traits()
 	h.polling.enabled = !config.StepOnly
-	h.config.StepOnly = config.StepOnly || h.traits.Dynamic
-	if pipeline, ok := h.model.(*timing.RI5CY); ok && !h.config.StepOnly {
-		h.model = &timing.Memo{RI5CY: pipeline}
-	}
 	h.cache = block.NewCache(block.Config{
-		Arena: h.arena, RAMSize: config.Memory.Size, Model: planning, Zfinx: config.Zfinx,
-		Warmup: config.Warmup, Flushed: h.flushed, Dropped: h.dropped,
+		Arena: h.arena, RAMSize: config.Memory.Size, Alias: config.Memory.Alias, Dialect: config.Dialect,
+		BankConflicts: h.traits.Banked, Zfinx: config.Zfinx, Warmup: config.Warmup, Flushed: h.flushed, Dropped: h.dropped,
 	})
-	h.interp = &interp.Engine{Cache: h.cache, FPU: h.fpu}
+	h.engine = &interp.Engine{Cache: h.cache, FPU: h.fpu}
 	return h
 }
 
 // Connect gives the core its surroundings.
-func (h *Hart) Connect(devices platform.Platform, host Host) { h.platform, h.host = devices, host }
-
-// Translate makes the core run blocks as host code from now on, or says why it cannot.
-func (h *Hart) Translate() (err error) {
-	h.cache.Flush()
-	h.translator, err = jit.New(h.cache, h.fpu)
-	return err
-}
-
-// Close releases the memory of the translator.
-func (h *Hart) Close() {
-	if h.translator != nil {
-		h.translator.Close()
-		h.translator = nil
-	}
-}
-
-func (h *Hart) dropped(b *block.Block) {
-	h.interp.Drop(b)
-	if h.translator != nil {
-		h.translator.Drop(b)
-	}
-}
-
-func (h *Hart) flushed() {
-	guardLoads := h.debug.readWatches != 0
-	h.interp.Flush()
-	h.interp.GuardLoads = guardLoads
-	if h.translator != nil {
-		h.translator.Flush(guardLoads)
+func (h *Hart) Connect(devices platform.Platform, host Host) {
+	h.platform, h.host, h.contested = devices, host, false
+	h.quick, _ = devices.(platform.Quick)
+	if contender, ok := devices.(platform.Contender); ok && h.traits.Banked {
+		h.model.(*timing.RI5CY).Ports, h.contested = contender.Contend(), true
 	}
 }
 
 // Reset puts the core, but not L2, in its state at power-up, about to run from entry.
 func (h *Hart) Reset(entry bus.Addr) {
-	h.state = state{pc: entry &^ 1, pipe: timing.Boot(entry)}
+	h.state = state{pc: entry &^ 1}
+	*h.pipe, h.at = timing.Boot(entry, h.traits.Banked), nil
 	h.arena.Regs, h.arena.Raised = [256]uint32{}, 0
 	h.arena.CSR = csrfile.New(h.config.Dialect, h.config.ExtEvents)
 	h.arena.Masking = arena.Masking{}
@@ -194,7 +170,8 @@ func (h *Hart) PC() bus.Addr { return h.pc }
 // SetPC makes the core go on elsewhere, which also ends a wfi.
 func (h *Hart) SetPC(pc bus.Addr) {
 	if pc &^= 1; pc != h.pc {
-		h.pc, h.waiting, h.slept, h.lag, h.probe = pc, false, 0, lag{}, spinProbe{}
+		h.pc, h.waiting, h.slept, h.lag, h.probe, h.at = pc, false, false, lag{}, spinProbe{}, nil
+		h.pipe.MoveTo(pc)
 	}
 }
 
@@ -231,5 +208,6 @@ func (h *Hart) CSR(n csr.Number) uint32 { return h.arena.CSR.Peek(n, &h.pipe.Tot
 // SetCSR writes the writable bits of a CSR.
 func (h *Hart) SetCSR(n csr.Number, v uint32) {
 	h.arena.CSR.Poke(n, v, &h.pipe.Totals)
+	h.at = nil
 	h.markLoopEnds()
 }

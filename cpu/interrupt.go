@@ -18,18 +18,32 @@ const (
 	napsPerYield = 16
 )
 
-func (h *Hart) poll(at bus.Cycle) { h.accept(h.platform.Poll(at)) }
+// outdated reports whether the devices must be asked again.
+func (h *Hart) outdated() bool { return h.pipe.Now > h.request.Until || h.pipe.Served }
 
-func (h *Hart) accept(request platform.Request, err error) {
-	if err != nil {
+// poll runs the devices up to a cycle.
+func (h *Hart) poll(at bus.Cycle, asleep bool) {
+	request, wasRaised := &h.request, h.request.Raised
+	var err error
+	switch {
+	case h.quick != nil:
+		err = h.quick.Update(request, at, asleep)
+	case asleep:
+		*request, err = h.platform.Sleep(at)
+	default:
+		*request, err = h.platform.Poll(at)
+	}
+	if h.pipe.Served = false; err != nil {
 		h.fail(err)
-		h.request.Until = 0
+		*request = platform.Request{Raised: wasRaised}
 		return
 	}
-	if request.Raised && !h.request.Raised && request.Since > h.lastAccess {
+	if request.Raised && !wasRaised && request.Since > h.lastAccess {
 		h.fresh = h.traits.LateTimer
 	}
-	h.request, h.arena.Raised = request, alu.Bit(request.Raised)
+	if h.arena.Raised = alu.Bit(request.Raised); h.contested {
+		h.pipe.Asks = request.Asks
+	}
 }
 
 // issue brings the instruction being stepped to the cycle in which it takes
@@ -39,13 +53,13 @@ func (h *Hart) issue() bool {
 	for h.stop.Reason == running {
 		late := h.fresh && !csrs.Counting() && !h.pipe.Alert()
 		switch {
-		case h.pipe.Now > h.request.Until:
-			h.poll(h.pipe.Now - 1)
+		case h.outdated():
+			h.poll(h.pipe.Now-1, false)
 		case h.request.Raised && csrs.Interruptible() && !late:
 			if h.interrupt() {
 				return false
 			}
-		case h.model.Issue(&h.pipe, &h.current.op, h.request.Until):
+		case h.timeIssue():
 			return true
 		}
 	}
@@ -57,8 +71,9 @@ func (h *Hart) interrupt() bool {
 	line, at, op := h.request.Line, h.pipe.Now, &h.current.op
 	if h.traits.Pipelined {
 		if at < h.lastAccess+accessShadow {
-			if h.poll(at + 1); !h.request.Raised {
-				h.model.Dismiss(&h.pipe, op)
+			if h.poll(at+1, false); !h.request.Raised {
+				h.model.Dismiss(h.pipe, op)
+				h.at = nil
 				return false
 			}
 		}
@@ -71,7 +86,7 @@ func (h *Hart) interrupt() bool {
 	h.request, h.arena.Raised = platform.Request{}, 0
 	cause, from := csr.Interrupt|csr.Cause(line), h.pc
 	h.enter(cause)
-	h.model.Interrupt(&h.pipe, op)
+	h.timeInterrupt()
 	h.pc, h.fresh, h.lag, h.probe = op.Target.PC, false, lag{}, spinProbe{}
 	h.uncounted++
 	h.arrival = atHead
@@ -87,20 +102,20 @@ func (h *Hart) interrupt() bool {
 
 // wait lets time pass in a wfi, up to the limit at most.
 func (h *Hart) wait(limit bus.Cycle) {
+	c := &h.current
+	c.inst, c.op = isa.Inst{Rd: isa.NoReg}, timing.Op{Inst: &c.inst, PC: h.pc}
+	c.op.Next = h.placeAhead(h.pc)
 	for range napsPerYield {
-		if h.accept(h.platform.Sleep(h.pipe.Now)); h.stop.Reason != running {
+		if h.poll(h.pipe.Now, true); h.stop.Reason != running {
 			return
 		}
 		if h.request.Raised {
-			h.current.op = timing.Op{Inst: &h.current.inst, PC: h.pc, Next: h.place(h.pc)}
-			h.current.inst = isa.Inst{Rd: isa.NoReg}
-			h.model.Wake(&h.pipe, &h.current.op, h.slept)
-			h.waiting, h.slept, h.fresh = false, 0, false
+			h.timeWake()
+			h.waiting, h.slept, h.fresh = false, false, false
 			return
 		}
-		until := min(h.request.Until, limit)
-		h.slept, h.probe = h.slept+until-h.pipe.Now, spinProbe{}
-		if h.pipe.Now = until; until == limit {
+		h.slept, h.probe = true, spinProbe{}
+		if h.timeSleep(min(h.request.Until, limit)); h.pipe.Now == limit {
 			return
 		}
 	}

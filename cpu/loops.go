@@ -2,8 +2,10 @@ package cpu
 
 import (
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/alu"
 	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
+	"github.com/pulpemu/pulpemu/cpu/internal/timing"
 )
 
 // loopRegisters are the start, end and count of both hardware loops.
@@ -61,6 +63,27 @@ func (h *Hart) testLoops() {
 			return
 		}
 	}
+}
+
+// placeAhead gives the place of what comes after the instruction being stepped. With
+// bank conflicts it matters that fetch turns back there, if a loop is going to go round.
+func (h *Hart) placeAhead(pc bus.Addr) timing.Place {
+	at, loops, c := h.place(pc), h.liveLoops(), &h.current
+	if h.lag.loopSteps > 1 {
+		loops = &h.lag.loops[1]
+	}
+	if !h.traits.Banked || loops.end(0) != pc && loops.end(1) != pc {
+		return at
+	}
+	raw, _ := h.fetch(pc)
+	in := h.decoder.Decode(raw)
+	for n := uint8(0); n < 2 && in.Issues() && in.Class != isa.ClassJump; n++ {
+		if loops.end(n) == pc && loops.count(n) >= 2+alu.Bit(c.op.LoopBack && c.loop == n) {
+			at.Loops, at.Start = true, loops.start(n)&^1
+			break
+		}
+	}
+	return at
 }
 
 // loopsWritten hides a write to the loop registers from the next few instructions.

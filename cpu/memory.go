@@ -77,31 +77,40 @@ func (h *Hart) access() bool {
 // transfer moves the part of an access that lies in one word.
 func (h *Hart) transfer(addr bus.Addr, size uint8, data uint32) (value uint32, ok bool) {
 	op := &h.current.op
-	store := op.Inst.Class == isa.ClassStore
-	addr = h.Unalias(addr)
-	t := timing.Transfer{Addr: addr}
-	if at := uint32(addr - bus.L2Base); at < h.config.Memory.Size {
+	store, t := op.Inst.Class == isa.ClassStore, &op.Transfer[op.Transfers]
+	t.Addr = h.Unalias(addr)
+	if at := uint32(t.Addr - bus.L2Base); at < h.config.Memory.Size {
 		value = binary.LittleEndian.Uint32(h.arena.RAM[at:])
 		if changed := (value ^ data) << (32 - 8*size) >> (32 - 8*size); store && changed != 0 {
 			binary.LittleEndian.PutUint32(h.arena.RAM[at:], value^changed)
 			h.cache.Rewritten(at, uint32(size))
 			h.probe.stored = true
 		}
-	} else {
-		grant := h.model.Grant(&h.pipe, op)
-		reply := h.platform.Access(platform.Access{Addr: addr, Size: size, Write: store, Value: data, At: grant, PC: h.pc})
-		h.request.Until, h.lastAccess, h.probe = 0, grant, spinProbe{}
+	} else if value, ok = h.accessDevice(t, size, store, data); !ok {
+		return 0, false
+	}
+	op.Transfers++
+	return value, true
+}
+
+func (h *Hart) accessDevice(t *timing.Transfer, size uint8, store bool, data uint32) (value uint32, ok bool) {
+	grant, outcome := h.model.Grant(h.pipe, &h.current.op), platform.Declined
+	if h.quick != nil && size == 4 {
+		value, t.Wait, outcome = h.quick.Word(t.Addr, store, data, grant, h.pc)
+	}
+	if h.lastAccess, h.probe = grant, (spinProbe{}); outcome != platform.Quiet {
+		h.request.Until = 0
+	}
+	if outcome == platform.Declined {
+		reply := h.platform.Access(platform.Access{Addr: t.Addr, Size: size, Write: store, Value: data, At: grant, PC: h.pc})
 		if reply.Err != nil {
 			h.fail(reply.Err)
 			return 0, false
 		}
-		h.polling.loaded = h.polling.enabled && !store
-		if reply.Exit {
+		if value, t.Wait, t.Frozen = reply.Value, reply.Wait, reply.Frozen; reply.Exit {
 			h.exited, h.exitCode = true, reply.Value
 		}
-		value, t.External, t.Wait, t.Frozen = reply.Value, true, reply.Wait, reply.Frozen
 	}
-	op.Transfer[op.Transfers] = t
-	op.Transfers++
+	t.External, h.polling.loaded = true, h.polling.enabled && !store
 	return value, true
 }

@@ -4,6 +4,7 @@ import (
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
+	"github.com/pulpemu/pulpemu/cpu/internal/timing"
 	"github.com/pulpemu/pulpemu/csr"
 )
 
@@ -30,6 +31,7 @@ type polling struct {
 // lapStart is the core just after a device load.
 type lapStart struct {
 	state state
+	pipe  timing.Pipeline
 	regs  [isa.NoReg]uint32
 	csrs  csrfile.File
 }
@@ -40,7 +42,7 @@ func (h *Hart) afterDeviceLoad(cycles bus.Cycle, steps uint64) {
 	p := &h.polling
 	if p.pause > 0 {
 		p.pause--
-	} else if h.debug.hooks.Step == nil && h.stop.Reason == running && min(h.steadyUntil(), cycles) > h.pipe.Now+shortestSkip {
+	} else if !h.debug.records && h.stop.Reason == running && min(h.steadyUntil(), cycles) > h.pipe.Now+shortestSkip {
 		if h.skipLaps(cycles, steps) {
 			p.backoff = 0
 		} else {
@@ -52,7 +54,7 @@ func (h *Hart) afterDeviceLoad(cycles bus.Cycle, steps uint64) {
 
 // steadyUntil is the first cycle in which the devices that the last step loaded from may have changed.
 func (h *Hart) steadyUntil() bus.Cycle {
-	op, until := &h.current.op, bus.Never
+	op, until := &h.current.op, h.pipe.Asks
 	for i := range op.Transfers {
 		if t := &op.Transfer[i]; t.External {
 			until = min(until, h.platform.Steady(t.Addr))
@@ -77,9 +79,9 @@ func (h *Hart) skipLaps(cycles bus.Cycle, steps uint64) bool {
 		switch {
 		case !h.polling.loaded || h.pc != start.state.pc:
 		case !settled:
-			start, settled = lapStart{h.state, [isa.NoReg]uint32(h.arena.Regs[:]), h.arena.CSR}, true
+			start, settled = lapStart{h.state, *h.pipe, [isa.NoReg]uint32(h.arena.Regs[:]), h.arena.CSR}, true
 		case h.isBackAt(&start):
-			h.repeatLap(&start.state, min(until, cycles), steps)
+			h.repeatLap(&start, min(until, cycles), steps)
 			return true
 		}
 	}
@@ -110,14 +112,13 @@ func (h *Hart) stepInertly() bool {
 
 func (h *Hart) isBackAt(start *lapStart) bool {
 	now := h.state
-	now.pipe.Now, now.pipe.Totals = start.state.pipe.Now, start.state.pipe.Totals
-	now.lastAccess -= h.pipe.Now - start.state.pipe.Now
-	return [isa.NoReg]uint32(h.arena.Regs[:]) == start.regs && now == start.state && h.arena.CSR == start.csrs
+	now.lastAccess -= h.pipe.Now - start.pipe.Now
+	return [isa.NoReg]uint32(h.arena.Regs[:]) == start.regs && now == start.state && h.pipe.State == start.pipe.State && h.arena.CSR == start.csrs
 }
 
 // repeatLap accounts for as many more laps like the last as end before the limits.
-func (h *Hart) repeatLap(start *state, cycles bus.Cycle, steps uint64) {
-	pipe := &h.pipe
+func (h *Hart) repeatLap(start *lapStart, cycles bus.Cycle, steps uint64) {
+	pipe := h.pipe
 	if pipe.Now+pollingMargin >= cycles {
 		return
 	}

@@ -39,7 +39,7 @@ func (p *countingPlatform) Access(a platform.Access) platform.Reply {
 
 func (r *rig) countAccesses() *countingPlatform {
 	p := &countingPlatform{Platform: r.platform}
-	r.platform = p
+	r.platform, r.quick = p, nil
 	return p
 }
 
@@ -122,7 +122,6 @@ func TestSkippedPollingMatchesTheOracle(t *testing.T) {
 		var stepped, made int
 		for seed := range seedCount() / 3 {
 			random := rand.New(rand.NewPCG(seed, 3))
-			m.config.BankConflicts = m.config.Dialect == csr.RI5CY && seed%4 == 3
 			entry, code := pollingProgram(random)
 			e := engines()[int(seed)%len(engines())]
 			want, got := newRig(t, m, oracle, entry, code), newRig(t, m, e, entry, code)

@@ -32,7 +32,9 @@ type model struct {
 func models() []model {
 	rtl := Config{Dialect: csr.RI5CY, Memory: Memory{Size: 576 << 10, Alias: 576 << 10}}
 	gvsoc := Config{Dialect: csr.GVSoC, Memory: Memory{Size: 512 << 10, Alias: 32 << 10, FetchAlias: true}}
-	return []model{{"rtl", rtl, periph.NewRTL}, {"gvsoc", gvsoc, periph.NewGVSoC}}
+	banks := rtl
+	banks.BankConflicts = true
+	return []model{{"rtl", rtl, periph.NewRTL}, {"banks", banks, periph.NewRTL}, {"gvsoc", gvsoc, periph.NewGVSoC}}
 }
 
 type engine struct {
@@ -100,11 +102,13 @@ func (r *rig) runTo(cycles bus.Cycle, steps uint64) Stop {
 // requireSame checks that two rigs are in the same state, to the last bit of the pipeline.
 func requireSame(t testing.TB, want, got *rig, context string) {
 	a, b := want.Snapshot(), got.Snapshot()
-	a.state.pipe.ForgetQueue() // blocks do not keep it where it cannot matter
-	b.state.pipe.ForgetQueue()
-	if want.stop.Reason == Faulted { // within an instruction, where the queue cannot be forgotten
-		b.state.pipe.State = a.state.pipe.State
+	for _, s := range []*Snapshot{a, b} { // blocks do not keep these where they cannot matter
+		s.pipe.ForgetBank()
+		s.csrs.CatchUp(&s.pipe.Totals)
 	}
+	require.Zero(t, got.cache.Overdue, context)
+	require.Equal(t, a.pipe, b.pipe, context)
+	require.Equal(t, a.masking, b.masking, context)
 	require.Equal(t, want.traps, got.traps, context)
 	require.Equal(t, a.regs, b.regs, context)
 	require.Equal(t, a.csrs, b.csrs, context)

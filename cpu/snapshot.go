@@ -8,11 +8,13 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
 	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
+	"github.com/pulpemu/pulpemu/cpu/internal/timing"
 )
 
 // Snapshot is a copy of a core and its L2.
 type Snapshot struct {
 	state   state
+	pipe    timing.Pipeline
 	regs    [isa.NoReg]uint32
 	csrs    csrfile.File
 	raised  uint32
@@ -29,7 +31,7 @@ func (s *Snapshot) Size() int { return int(unsafe.Sizeof(*s)) + len(s.pages)*pag
 // Snapshot copies the core's state.
 func (h *Hart) Snapshot() *Snapshot {
 	a := h.arena
-	s := &Snapshot{h.state, [isa.NoReg]uint32(a.Regs[:]), a.CSR, a.Raised, a.Masking, h.copyPages()}
+	s := &Snapshot{h.state, a.Pipe, [isa.NoReg]uint32(a.Regs[:]), a.CSR, a.Raised, a.Masking, h.copyPages()}
 	if s.state.probe.left == 0 {
 		s.state.probe = spinProbe{}
 	}
@@ -53,7 +55,7 @@ func (h *Hart) copyPages() [][]byte {
 // Restore puts the core back in a state that it was in. Breakpoints, watchpoints and hooks stay.
 func (h *Hart) Restore(s *Snapshot) {
 	a := h.arena
-	h.state, a.CSR, a.Raised, a.Masking = s.state, s.csrs, s.raised, s.masking
+	h.state, a.Pipe, a.CSR, a.Raised, a.Masking, h.at = s.state, s.pipe, s.csrs, s.raised, s.masking, nil
 	copy(a.Regs[:], s.regs[:])
 	for i, page := range s.pages {
 		if from := i * pageSize; !bytes.Equal(page, a.RAM[from:][:len(page)]) {

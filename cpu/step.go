@@ -43,7 +43,7 @@ func (h *Hart) step() {
 		h.fail(fetchErr)
 		return
 	}
-	if h.debug.hooks.Step != nil {
+	if h.debug.records {
 		h.beginRecord(start)
 	}
 	counted := h.pipe.Totals[csr.Instr]
@@ -55,7 +55,7 @@ func (h *Hart) step() {
 		h.current.follower = *h.decoder.Decode(raw)
 		op.Follower = &h.current.follower
 	}
-	h.model.Finish(&h.pipe, op)
+	next := h.timeFinish()
 	if count := &h.arena.CSR.Slots[csrfile.SlotLoopCount.OfLoop(h.current.loop)]; op.LoopBack && !op.PassLost && *count != 0 {
 		*count--
 	}
@@ -63,9 +63,10 @@ func (h *Hart) step() {
 		h.pipe.SkipDivide(h.request.Until)
 	}
 	h.uncounted += 1 - (h.pipe.Totals[csr.Instr] - counted)
-	h.pc, h.fresh = op.Next.PC, false
-	if op.Redirects {
-		h.pc, h.lag = op.Target.PC, lag{}
+	if h.pc, h.fresh = next, false; op.Redirects {
+		if h.lag = (lag{}); next < bus.L2Base {
+			h.traps.jumped(op.PC)
+		}
 	} else if h.lag.active() {
 		h.lag.age()
 	}
@@ -114,6 +115,7 @@ func (h *Hart) prepare() error {
 		h.redirect(from + bus.Addr(in.Imm))
 	case isa.ClassDivide, isa.ClassFloatDivide:
 		op.Latency = h.model.Latency(in, x[in.Rs1], x[in.Rs2])
+		h.cache.Divided(h.pc, op.Latency)
 	}
 	if in.Is(isa.Rounded) {
 		var valid bool
@@ -121,9 +123,8 @@ func (h *Hart) prepare() error {
 			*in = in.Refused()
 		}
 	}
-	h.testLoops()
-	if h.traits.Dynamic {
-		op.Next = h.place(op.Next.PC)
+	if h.testLoops(); h.traits.Banked {
+		op.Next = h.placeAhead(op.Next.PC)
 	}
 	return err
 }
@@ -133,7 +134,7 @@ func (h *Hart) checkPrivilege() {
 	c, csrs := &h.current, &h.arena.CSR
 	in := &c.inst
 	allowed := func(p csrfile.Permission, addr bus.Addr, size uint8) bool {
-		return csrs.Allows(p, uint32(addr)) && csrs.Allows(p, uint32(addr)+uint32(size)-1)
+		return csrs.AllowsAll(p, uint32(addr), size)
 	}
 	switch {
 	case !allowed(csrfile.MayExecute, h.pc, in.Len):
@@ -150,7 +151,7 @@ func (h *Hart) checkPrivilege() {
 }
 
 func (h *Hart) redirect(to bus.Addr) {
-	h.current.op.Redirects, h.current.op.Target = true, h.place(to&^1)
+	h.current.op.Redirects, h.current.op.Target = true, h.placeAhead(to&^1)
 }
 
 // execute makes the instruction take effect. It reports false if it cannot.
@@ -158,7 +159,7 @@ func (h *Hart) execute() bool {
 	x, op, in := &h.arena.Regs, &h.current.op, &h.current.inst
 	switch in.Class {
 	case isa.ClassLoad, isa.ClassStore:
-		if !h.access() {
+		if h.cache.Accessed(h.pc, h.current.addr, in.Size); !h.access() {
 			return false
 		}
 	case isa.ClassBranch:

@@ -4,6 +4,7 @@ import (
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
 	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
+	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 )
 
 // SetStackWindow gives the values of sp, both ends included, for which the Stack hook is not called.
@@ -16,6 +17,8 @@ type Masked struct {
 	From, Cycles bus.Cycle
 	// PC is the instruction that cleared it, or if a trap did, the handler's first.
 	PC bus.Addr
+	// RA is what that register held then.
+	RA bus.Addr
 }
 
 // LongestMasked is the longest stretch that has ended under Hooks.TimeMasking. The one from reset does not count.
@@ -23,6 +26,6 @@ func (h *Hart) LongestMasked() Masked { return Masked(h.arena.Masking.Longest) }
 
 func (h *Hart) timeMasking(pc bus.Addr) {
 	if h.debug.hooks.TimeMasking {
-		h.arena.Masking.Note(h.arena.CSR.Slots[csrfile.SlotMStatus]&csrfile.StatusMIE, pc, h.pipe.Now)
+		h.arena.Masking.Note(h.arena.CSR.Slots[csrfile.SlotMStatus]&csrfile.StatusMIE, pc, bus.Addr(h.arena.Regs[isa.RA]), h.pipe.Now)
 	}
 }

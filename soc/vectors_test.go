@@ -2,6 +2,7 @@ package soc
 
 import (
 	"bytes"
+	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -46,10 +47,11 @@ func TestVectors(t *testing.T) {
 		count   int
 	}{
 		{"rtl/*.elf", Config{}, 22},
-		{"soc/dev-*.elf", Config{}, 4},
-		{"soc/soc-*.elf", Config{BankConflicts: true}, 4},
-		// These two have no conflict, so the engines can run them.
-		{"soc/soc-[pt]*.elf", Config{}, 2},
+		{"soc/dev-*.elf", Config{}, 7},
+		{"soc/dev-*.elf", Config{BankConflicts: true}, 7},
+		{"soc/soc-*.elf", Config{BankConflicts: true}, 9},
+		// These two have no conflict.
+		{"soc/soc-[pt][ei]*.elf", Config{}, 2},
 		{"gvsoc/[cimprt]_*.elf", Config{Model: GVSoC}, 21},
 		{"gvsoc/x_loops.elf", Config{Model: GVSoC}, 1},
 		{"gvsoc/x_float.elf", Config{Model: GVSoC, Zfinx: true}, 1},
@@ -57,15 +59,14 @@ func TestVectors(t *testing.T) {
 		paths, err := filepath.Glob("../testdata/vectors/" + set.pattern)
 		require.NoError(t, err)
 		assert.Len(t, paths, set.count, set.pattern)
-		ways := runners()
-		if set.config.BankConflicts {
-			ways = []runner{{"banks", func(*Config) {}}}
-		}
 		for _, path := range paths {
-			for _, way := range ways {
+			for _, way := range runners() {
 				t.Run(strings.TrimSuffix(filepath.Base(path), ".elf")+"/"+way.name, func(t *testing.T) {
 					config := set.config
 					way.adjust(&config)
+					if config.Engine == JIT {
+						config.Engine = Auto
+					}
 					checkVector(t, path, config)
 				})
 			}
@@ -82,6 +83,11 @@ func checkVector(t *testing.T, path string, config Config) {
 	config.Stdout = &output
 	if config.Model == GVSoC { // GVSoC prints what its UART sends; the RTL's vectors leave that out
 		config.UART, err = uartlink.Open("stdio", uartlink.Host{Stdout: &output})
+		require.NoError(t, err)
+	}
+	if input, err := os.Open(strings.TrimSuffix(path, ".elf") + ".input"); err == nil {
+		defer input.Close()
+		config.UART, err = uartlink.Open("stdio", uartlink.Host{Stdin: input, Stdout: io.Discard})
 		require.NoError(t, err)
 	}
 	m, err := New(image, config)

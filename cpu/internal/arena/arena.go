@@ -3,9 +3,10 @@
 package arena
 
 import (
-	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
+	"github.com/pulpemu/pulpemu/cpu/internal/timing"
 	"github.com/pulpemu/pulpemu/csr"
+	"github.com/pulpemu/pulpemu/internal/trail"
 )
 
 // MaxRAM is the largest L2 of any model.
@@ -25,11 +26,13 @@ const (
 // Arena is a hart's registers and memory. It holds no pointers.
 type Arena struct {
 	// Regs is indexed by isa.Reg; its length spares the interpreter a bounds check.
-	Regs [256]uint32
-	CSR  csrfile.File
+	Regs  [256]uint32
+	Frame Frame
+	CSR   csrfile.File
+	// Pipe stands still while blocks run: what they count is in the Frame.
+	Pipe timing.Pipeline
 	// Raised is not 0 while an interrupt line is high.
 	Raised  uint32
-	Frame   Frame
 	Stack   Window
 	Masking Masking
 
@@ -37,41 +40,71 @@ type Arena struct {
 	// The gap keeps a byte and its guard from aliasing in the host's store queue.
 	_     [2040]byte
 	Guard [MaxRAM + 8]Guard
-	// Landing has, for each halfword, where generated code goes on an indirect jump to it.
-	Landing [MaxRAM / 2]uint32
+	// LoopEnds has, for each halfword, whether a hardware loop has ended there at some time.
+	LoopEnds [MaxRAM / 2]bool
+	// Buckets are the heads of the chains in which blocks look up where an indirect jump leads.
+	Buckets [NumBuckets]uint32
+	// Trail has the paths that blocks have taken, if anybody follows them.
+	Trail [4 * TrailBudget]trail.Mark
 }
+
+// NumBuckets is a power of two.
+const NumBuckets = 1 << 16
 
 // Frame carries values into and out of generated code.
 type Frame struct {
 	Events Events
-	Budget int64
-	// Code is the address that Landing is relative to.
-	Code    uintptr
-	Scratch uint64
-	// Exit tells which exit was taken, and Target where an indirect jump goes.
-	Exit   uint32
-	Target bus.Addr
+	// Moment is Events as the counters are to see them.
+	Moment Events
+	// Code and Table are the addresses that offsets into each are relative to.
+	Code, Table uintptr
+	Scratch     uint64
+	Budget      int32
+	// Deadline is not 0 if the run has to come as close to the end of its budget as it can.
+	Deadline uint32
+	// Exit tells which exit was taken, and Row where in the table a block that has keys stands.
+	Exit, Row uint32
+	// Trailed is how many marks the Trail has.
+	Trailed uint32
 	// HostFloat is room for the host's floating-point control word.
 	HostFloat, CleanFloat uint32
 }
 
-// Events counts the first sixteen events in 16-bit lanes, which one vector add
-// updates. No lane overflows within MaxBudget cycles.
+// Events counts sixteen events in 16-bit lanes, which one vector add updates.
+// No lane overflows within MaxBudget cycles.
 type Events [4]uint64
 
-// MaxBudget is the most cycles that blocks run before their events are collected.
-const MaxBudget = 1<<16 - 1
+const (
+	// MaxBudget is the most cycles that blocks are given before their events are collected.
+	// They may overrun it by an instruction.
+	MaxBudget = 65_000
+	// TrailBudget takes its place while they leave a trail.
+	TrailBudget = 1 << 13
+)
 
-// Pack gives the events of a stretch of at most MaxBudget cycles.
-func Pack(totals *csr.Totals) (events Events) {
-	for e, n := range totals[:16] {
-		events[e/4] |= n << (e % 4 * 16)
+// Lane gives the lane of an event, or false for one that never occurs in a block.
+// Blocks hold no p.elw, so its lane is free for the bank conflicts.
+func Lane(e csr.Event) (int, bool) {
+	if e == csr.Contention {
+		return int(csr.ElwWait), true
 	}
-	return events
+	return int(e), e <= csr.CSRHazard && e != csr.ElwWait
 }
 
+// Pack gives the events of a stretch of a block.
+func Pack(t *csr.Totals) Events {
+	quad := func(a, b, c, d uint64) uint64 { return a | b<<16 | c<<32 | d<<48 }
+	return Events{
+		quad(t[0], t[1], t[2], t[3]), quad(t[4], t[5], t[6], t[7]),
+		quad(t[8], t[9], t[10], t[csr.Contention]), quad(t[12], t[13], t[14], t[15]),
+	}
+}
+
+// At gives one lane.
+func (e *Events) At(lane int) uint16 { return uint16(e[lane/4] >> (lane % 4 * 16)) }
+
 // Cycles gives the first lane.
-func (e *Events) Cycles() int64 { return int64(uint16(e[0])) }
+func (e *Events) Cycles() int32 { return int32(uint16(e[0])) }
 
 // Add adds other to e.
 func (e *Events) Add(other *Events) {
@@ -81,21 +114,18 @@ func (e *Events) Add(other *Events) {
 	e[3] += other[3]
 }
 
-// Sub takes other, which e includes, from it.
-func (e *Events) Sub(other *Events) {
-	for i := range e {
-		e[i] -= other[i]
+// AddTo adds the lanes to the totals.
+func (e *Events) AddTo(t *csr.Totals) {
+	quad := func(lanes uint64, a, b, c, d *uint64) {
+		*a += uint64(uint16(lanes))
+		*b += uint64(uint32(lanes) >> 16)
+		*c += uint64(uint16(lanes >> 32))
+		*d += lanes >> 48
 	}
-}
-
-// AddTo adds all but the cycles, which lack the varying part of divides, to the totals.
-func (e *Events) AddTo(totals *csr.Totals) {
-	cycles := totals[csr.Cycles]
-	for i, lanes := range e {
-		totals[4*i] += lanes & 0xFFFF
-		totals[4*i+1] += lanes >> 16 & 0xFFFF
-		totals[4*i+2] += lanes >> 32 & 0xFFFF
-		totals[4*i+3] += lanes >> 48
+	quad(e[0], &t[0], &t[1], &t[2], &t[3])
+	quad(e[1], &t[4], &t[5], &t[6], &t[7])
+	quad(e[2], &t[8], &t[9], &t[10], &t[csr.Contention])
+	if e[3] != 0 {
+		quad(e[3], &t[12], &t[13], &t[14], &t[15])
 	}
-	totals[csr.Cycles] = cycles
 }

@@ -19,17 +19,17 @@ type Masking struct {
 // Masked is one stretch.
 type Masked struct {
 	From, Cycles bus.Cycle
-	PC           bus.Addr
+	PC, RA       bus.Addr
 }
 
 // Note takes the MIE bit as the instruction at pc has left it in a cycle.
-func (m *Masking) Note(enabled uint32, pc bus.Addr, now bus.Cycle) {
+func (m *Masking) Note(enabled uint32, pc, ra bus.Addr, now bus.Cycle) {
 	switch {
 	case enabled == m.Enabled:
 	case enabled == 0:
-		m.Open.From, m.Open.PC = now, pc
+		m.Open.From, m.Open.PC, m.Open.RA = now, pc, ra
 	case m.Open.PC != 0 && now-m.Open.From > m.Longest.Cycles:
-		m.Longest = Masked{m.Open.From, now - m.Open.From, m.Open.PC}
+		m.Longest = Masked{m.Open.From, now - m.Open.From, m.Open.PC, m.Open.RA}
 	}
 	m.Enabled = enabled
 }

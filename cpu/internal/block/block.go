@@ -1,7 +1,14 @@
 // Package block plans runs of instructions ahead of time. A plan follows the
-// path that the firmware has mostly taken and knows, for each way out of it,
-// the cycles and events up to there. Both engines execute plans; whatever a
-// plan cannot foresee, it leaves to the single-stepping interpreter.
+// path that the firmware has mostly taken. What a way through it counts is found
+// by running the timing model over it once, and is then kept in a table. Both
+// engines execute plans; whatever a plan cannot foresee, it leaves to the
+// single-stepping interpreter.
+//
+// A fixed block is planned for one State and makes sure, or bails, that its
+// accesses go where they were seen to go, so each of its exits counts the same
+// every time. A keyed block serves every State. It gathers the few bits of
+// addresses and operands on which its timing depends into a key, and looks up
+// the events and the next State under that.
 package block
 
 import (
@@ -12,82 +19,155 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/timing"
 )
 
-// Block is the plan for entering at PC in a State. It has no Ops if its first
-// instruction cannot be planned.
+// ID counts blocks from 0 since the last flush.
+type ID uint32
+
+// OpBits is how many bits the index of an op has at most.
+const OpBits = 10
+
+// Block is the plan for running from PC.
 type Block struct {
-	// ID counts blocks from 0 since the last flush.
-	ID    int
-	PC    bus.Addr
-	State timing.State
-	// Landing says that State is the one in which indirect jumps arrive.
-	Landing bool
+	ID  ID
+	PC  bus.Addr
+	Ops []Op
+	// Start is the one point for which a fixed block is planned, and nil in a keyed one.
+	Start *Point
 	// Loops says that its path leads back to PC.
 	Loops bool
-	Ops   []Op
-	Exits []Exit
-	// Longest is the most cycles that a pass through it takes.
-	Longest int64
+	// Idle says that it leaves its very first instruction to the interpreter.
+	Idle bool
+	// Longest is the budget with which every op is in time.
+	Longest int32
+	// Moments are the events from its start up to the cycles at which its ops look at the counters or the clock.
+	Moments []arena.Events
+	// Ranges are the sets of addresses to which its accesses may go.
+	Ranges [][]Range
 
-	// sibling is another block for PC, and spans is the code on which this one depends.
-	sibling *Block
-	spans   []span
+	// joins says that it only leads from the middle of another block to the start of one.
+	joins bool
+	// alwaysKeyed says that no State would let it be fixed.
+	alwaysKeyed bool
+	mode        Mode
+	// width is the size of a row for its start.
+	width  Slot
+	points []*Point
+	spans  []span
 }
 
-// Entry is a way into a block: an op, and the exit that has what was counted in front of it. The zero value is its start.
-type Entry struct{ Op, Bail uint16 }
+// Keyed reports whether the block serves every State.
+func (b *Block) Keyed() bool { return b.Start == nil }
 
-// Kind says what an Op does besides, or in place of, its instruction.
+// Kind says what an Op does.
 type Kind uint8
 
-// The kinds. Any op may instead take its Bail exit, having changed nothing.
+// The kinds that stand for an instruction. Any op may instead bail, having changed nothing.
 const (
 	// Plain only executes the instruction.
 	Plain Kind = iota
-	// Constant writes Value to rd: lui, auipc, and jumps whose target is known.
-	// For addi and jalr that holds only if the block was entered at its start.
+	// Constant writes Value to rd: lui, auipc, and sums and jumps whose outcome is known.
 	Constant
 	// ExitIfTaken and ExitIfNotTaken are branches.
 	ExitIfTaken
 	ExitIfNotTaken
-	// Return is a jalr that takes the Side exit unless it goes to Target.
+	// Return is a jalr that goes on if it leads to Target, and is Indirect otherwise.
 	Return
-	// Indirect is a jalr that ends the block.
+	// Indirect is a jalr that leaves by the edge to its target, or bails if there is none.
 	Indirect
-	// Divide spends any cycles beyond timing.SteadyDivide. If it is quicker than
-	// that, it takes exit Side + latency - timing.ShortestDivide.
+	// Divide spends any cycles beyond timing.SteadyDivide, and bails if it is quicker than that.
 	Divide
-	// TimedFloat is an fdiv or fsqrt whose planned latency is Value. With special operands it takes the Side exit.
+	// TimedFloat is an fdiv or fsqrt that bails unless it has its Latency.
 	TimedFloat
-	// ReadCounter reads the counter in Storage, unless its bit, Value, is set in csrfile.SlotRunning.
-	ReadCounter
-	// LoopGuard bails unless loop Loop ends at PC and starts at Value.
+	// Counter accesses Value, a csrfile.Target, at its Moment.
+	Counter
+)
+
+// The kinds that stand for none. Those that look at registers have in Inst which.
+const (
+	// LoopTest leaves unless loop Loop has Value passes or more left.
+	LoopTest Kind = Counter + 1 + iota
+	// LoopGuard bails unless loop Loop ends at Value and starts at Target.
 	LoopGuard
-	// NoLoopGuard bails if loop Loop ends at PC.
+	// NoLoopGuard bails if loop Loop ends at Value.
 	NoLoopGuard
-	// LoopBack takes the Side exit, and counts down, if loop Loop has 2 or more passes left.
-	LoopBack
-	// LoopOn counts down and goes on in that case, and otherwise takes the Side exit.
-	LoopOn
-	// Leave takes the Side exit.
+	// CountPass takes one from the count of loop Loop.
+	CountPass
+	// KeyAddress adds to the key the bits of an address that are set in Value: 3, 12 or 15.
+	KeyAddress
+	// KeyRegion adds 0 for an address in the first private bank, 1 for one in the second, and 2 for any other.
+	KeyRegion
+	// KeyLatency adds the latency of a divide less timing.ShortestDivide, or for a float whether it is special.
+	KeyLatency
+	// Lookup counts what the key stands for, and starts a new one.
+	Lookup
+	// EndCycle tells the counters that a cycle ends at its Moment. Value has those that are held, since
+	// the Moment before, and Settles says that a write to PCER or PCMR may be on its way.
+	EndCycle
+	// CheckStack bails unless rs1 + Imm lies in the stack window.
+	CheckStack
+	// NoteMasking tells arena.Masking of mstatus at its Moment.
+	NoteMasking
+	// Leave ends the block, and Bail leaves the instruction at PC to the interpreter.
 	Leave
+	Bail
 )
 
 // Op is one step of a plan.
 type Op struct {
-	Inst  isa.Inst
-	PC    bus.Addr
-	Value uint32
-	// Target is where a jump goes.
-	Target bus.Addr
+	Inst isa.Inst
+	PC   bus.Addr
+	// Next and Target are as in timing.Op.
+	Next, Target timing.Place
+	Value        uint32
 	// Storage is the register of a CSR access.
 	Storage csrfile.Storage
-	// End is the most cycles from the block's start to the end of this op's instruction.
-	End uint16
-	// Bail and Side index Block.Exits. Bail is the exit in front of the instruction.
-	Bail, Side uint16
-	Kind       Kind
-	Loop       uint8
+	Access  Access
+	// Exit is where the entries for its way out begin in a row.
+	Exit Slot
+	// Due is the least budget with which it may run, counted from the block's start or the last Lookup.
+	// It is -1 for an op that needs none.
+	Due    int16
+	Moment uint16
+	Kind   Kind
+	Loop   uint8
+	// KeyAt is the place in the key of the bits that it adds, or with keyed, of its latency.
+	KeyAt   uint8
+	Latency uint8
+	Settles bool
+
+	keyed, loopBack, longAfterLoop bool
+	// fewer is what a LoopTest has found when it leaves.
+	fewer    [2]uint8
+	revision uint8
 }
+
+// Range is the addresses from Low up to High.
+type Range struct{ Low, High bus.Addr }
+
+// Access says how to make a load or store. One whose address lies a constant
+// away from that of an earlier one lets that one check for it.
+type Access struct {
+	// Base is the address that stands for the start of RAM: bus.L2Base, or 0 for its alias.
+	Base bus.Addr
+	// Addr is the address, if that is Fixed. Otherwise it has the region and the low bits that are known, for timing.
+	Addr bus.Addr
+	// One that Checks bails unless its address has the bits of Want under Mask, and the bytes
+	// from Low up to High, counted from there, lie in one of Block.Ranges[Ranges].
+	Low, High  int16
+	Mask, Want uint8
+	Ranges     uint8
+	// A store tests the guards of GuardSize bytes, from GuardFrom after its address.
+	GuardFrom     int8
+	GuardSize     uint8
+	Fixed, Checks bool
+
+	// The bits of Addr in keyMask are in the key, and the access goes to distance beyond that.
+	keyMask, keyAt, distance uint8
+	// regionAt is 1 + the place of its region in the key, or 0.
+	regionAt uint8
+}
+
+// IsInstruction reports whether the op stands for one.
+func (op *Op) IsInstruction() bool { return op.Kind <= Counter }
 
 // Link is the value that a jump writes to rd.
 func (op *Op) Link() uint32 { return uint32(op.PC) + uint32(op.Inst.Len) }
@@ -97,7 +177,7 @@ func (op *Op) MayEnableInterrupts() bool {
 	return op.Storage.Slot == csrfile.SlotMStatus && op.Inst.Op != isa.CSRClear && op.Inst.WritesCSR()
 }
 
-// MovesLoopEnd reports whether it is a CSR access that must bail if it changes the register.
+// MovesLoopEnd reports whether it is a CSR access that must bail if it writes an address in RAM that is not among arena.LoopEnds.
 func (op *Op) MovesLoopEnd() bool {
 	return op.Inst.WritesCSR() && (op.Storage.Slot == csrfile.SlotLoopEnd || op.Storage.Slot == csrfile.SlotLoopEnd.OfLoop(1))
 }
@@ -117,41 +197,26 @@ func LoopWrites(in *isa.Inst, pc bus.Addr) (start, end bus.Addr) {
 	return pc + 4, pc + bus.Addr(in.Imm)
 }
 
-// Way says how a run goes on after an Exit.
-type Way uint8
-
-// The ways.
-const (
-	// Direct goes on with the block for the exit's PC and State.
-	Direct Way = iota
-	// Stepped leaves the instruction at PC to the interpreter.
-	Stepped
-	// Landed goes on at the jalr's target; see Cache.Landing for the State.
-	Landed
-	// Short is Stepped for lack of budget. Only an Outcome has it.
-	Short
-)
-
-// Exit is a way out of a block, with what has been counted since its start.
-type Exit struct {
-	Events arena.Events
-	State  timing.State
-	Position
-}
-
-// Position is the next instruction, and how to go on with it.
-type Position struct {
-	PC  bus.Addr
-	Way Way
-}
-
-// Outcome is where an engine stopped running blocks; the events are in the
-// arena's frame. With four fields it travels in registers.
+// Outcome is where an engine stopped running blocks; the events are in the arena's frame.
 type Outcome struct {
-	Position
-	State *timing.State
-	// Left is what remains of the budget.
-	Left int64
-	// Next is the block that follows, if it is known.
-	Next *Block
+	At *Point
+	// Stepped says that the next instruction is for the interpreter.
+	Stepped bool
+	// From and Op are the block and the op that bailed, unless it was for lack of budget.
+	Op   uint16
+	From *Block
 }
+
+// Engine runs the blocks of one cache.
+type Engine interface {
+	// Run executes the block of a point and those that follow it. No instruction issues more
+	// than budget cycles from now, or ends more than Overrun later. It stops in the
+	// middle of a block only if the frame has a Deadline.
+	Run(at *Point, budget int32) Outcome
+	// Drop forgets one block, and Flush all.
+	Drop(b *Block)
+	Flush()
+}
+
+// Overrun is how many cycles beyond its Due an op may last, the access that it leaves in execute included.
+const Overrun = 9

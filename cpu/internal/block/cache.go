@@ -1,203 +1,232 @@
 package block
 
 import (
-	"slices"
-
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/timing"
+	"github.com/pulpemu/pulpemu/csr"
+	"github.com/pulpemu/pulpemu/internal/trail"
 )
 
 const (
-	// maxOps bounds the memory that plans take to about 20 MB.
-	maxOps = 120_000
-	// maxSiblings bounds the blocks that start at one address.
-	maxSiblings = 32
-	// maxDeadOps is how much room dropped blocks may take before all is flushed to win it back.
-	maxDeadOps = 10_000
-)
-
-// site is what is known about one halfword of RAM.
-type site struct {
-	// first is 1 + the ID of the latest block that starts here.
-	first uint32
-	// within is 1 + the ID of a block that has the instruction here, and entry is its place there.
-	within uint32
-	entry  Entry
-	heat   uint8
-	// bias is how many more of the last seen runs of a branch took it than did not.
-	seen  uint8
-	bias  int8
-	marks marks
-	// strikes counts the rewrites that have cost blocks since the last pardon.
-	strikes uint8
-}
-
-type marks uint8
-
-const (
-	// loopEnd says that a hardware loop has ended here at some time.
-	loopEnd marks = 1 << iota
-	// stop says that the interpreter must run the instruction here.
-	stop
-	// planned says that a block has the instruction here.
-	planned
-	// queueSeen and queueUnseen say whether the fill of the prefetch queue can matter from here on.
-	queueSeen
-	queueUnseen
+	// These bound the memory that plans take to about 150 MB, which is several times what code that fills L2 needs.
+	maxOps, maxPoints, maxEntries, maxRealms = 600_000, 250_000, 3 << 20, 1 << 10
+	// maxDeadOps is how much room dropped blocks may take, if that is also more than the others do.
+	maxDeadOps = 30_000
+	// maxFixed is how many States get a block of their own at one address, before the rest share a keyed one.
+	maxFixed = 4
 )
 
 // Config is what a Cache plans for.
 type Config struct {
-	Arena   *arena.Arena
-	RAMSize uint32
-	// Model must not be tied to a hart's CSRs.
-	Model timing.Model
-	Zfinx bool
+	Arena *arena.Arena
+	// Alias is how much of RAM also shows at address 0.
+	RAMSize, Alias       uint32
+	Dialect              csr.Dialect
+	BankConflicts, Zfinx bool
 	// Warmup is how often the interpreter runs an instruction before a block starts there.
 	Warmup uint8
-	// WatchStack and TimeMasking may change only at a flush.
-	WatchStack, TimeMasking bool
+	Watching
 	// Flushed is called when all blocks have been dropped, and Dropped when one has.
 	Flushed func()
 	Dropped func(*Block)
 }
 
+// Watching is what blocks do for those who watch a run. It may change only at a flush.
+type Watching struct {
+	// GuardLoads makes loads respect the guards too.
+	GuardLoads, WatchStack, TimeMasking bool
+	Trail                               trail.Follower
+}
+
 // Cache has the blocks of one hart, and decides when to plan and when to drop them.
 type Cache struct {
 	Config
-	sites  []site
+	// Overdue counts the instructions that have taken longer than their plan allowed for, which none should.
+	Overdue int
+
+	sites      []site
+	loopStarts map[loopEnd]bus.Addr
+	decoder    *isa.Decoder
+	traits     timing.Traits
+	replayer   timer
+	planner    planner
+	contents
+	// struck are the halfwords that have strikes.
+	struck     []uint32
+	lastPardon bus.Cycle
+}
+
+// contents is what a flush throws away.
+type contents struct {
 	blocks []*Block
+	keyed  map[keyedAt]*Block
 	// ops counts the ops of all blocks, and deadOps those of dropped ones.
 	ops, deadOps int
-	decoder      *isa.Decoder
 	// guarded are the halfwords on which blocks have come to depend.
 	guarded []uint32
-	// struck are the halfwords that have strikes.
-	struck   []uint32
-	landings [2]Landing
-	scratch  scratch
 
-	lastPardon bus.Cycle
+	points []*Point
+	spare  []Point
+	bySpot map[Spot]*Point
+	turns  map[turnFrom]*Turn
+
+	table     []Entry
+	kept      map[arena.Events]Slot
+	hasEdges  bool
+	overflown bool
+
+	realms    map[csrfile.PMP]Realm
+	lastRealm Realm
+	lastPMP   csrfile.PMP
+}
+
+type keyedAt struct {
+	pc   bus.Addr
+	mode Mode
 }
 
 // NewCache returns an empty Cache.
 func NewCache(config Config) *Cache {
-	c := &Cache{Config: config, sites: make([]site, config.RAMSize/2), decoder: isa.NewDecoder(config.Zfinx)}
-	c.landings = landings(config.Model)
+	c := &Cache{Config: config, sites: make([]site, config.RAMSize/2), loopStarts: map[loopEnd]bus.Addr{}, decoder: isa.NewDecoder(config.Zfinx)}
+	c.replayer, c.planner.Cache = timer{Cache: c, model: c.newModel(c.BankConflicts, nil)}, c
+	c.planner.exact, c.planner.nominal = c.newModel(c.BankConflicts, &c.planner.settling), c.newModel(false, nil)
+	c.traits = c.replayer.model.Traits()
+	c.empty()
 	return c
 }
 
-// site gives what is known about an address, or nil outside RAM.
-func (c *Cache) site(pc bus.Addr) *site {
-	if i := uint32(pc-bus.L2Base) / 2; i < uint32(len(c.sites)) {
-		return &c.sites[i]
+func (c *Cache) newModel(bankConflicts bool, counters timing.Counters) timing.Model {
+	if c.Dialect == csr.GVSoC {
+		return &timing.GVSoC{}
 	}
-	return nil
+	return &timing.RI5CY{BankConflicts: bankConflicts, Counters: counters}
 }
 
-func (c *Cache) marked(pc bus.Addr, m marks) bool {
+func (c *Cache) empty() {
+	c.contents = contents{
+		keyed: map[keyedAt]*Block{}, bySpot: map[Spot]*Point{}, turns: map[turnFrom]*Turn{},
+		table: c.table[:0], kept: map[arena.Events]Slot{}, realms: map[csrfile.PMP]Realm{},
+	}
+	c.reservePair() // 0 is no slot
+}
+
+// Block gives the one with an ID, or nil if it has been dropped.
+func (c *Cache) Block(id ID) *Block { return c.blocks[id] }
+
+// Large reports whether there is so much code that its size counts for more than the speed of any one piece.
+func (c *Cache) Large() bool { return c.ops-c.deadOps > 24_000 }
+
+// Overflow asks for a flush at the next Tidy, because an engine has run out of room.
+func (c *Cache) Overflow() { c.overflown = true }
+
+// Overflown reports whether that has been asked for.
+func (c *Cache) Overflown() bool { return c.overflown }
+
+// Tidy flushes the cache if it is full, or mostly dead.
+func (c *Cache) Tidy() {
+	if c.overflown {
+		if 2*c.deadOps < c.ops {
+			c.Warmup |= c.Warmup << 1 // too much is warm: be choosier
+		}
+		c.Flush()
+	}
+}
+
+// checkRoom follows whatever has made the cache grow.
+func (c *Cache) checkRoom() {
+	full := c.ops > maxOps || len(c.points)+len(c.turns) > maxPoints || len(c.table) > maxEntries || len(c.realms) > maxRealms
+	if full || c.deadOps > maxDeadOps && 2*c.deadOps > c.ops {
+		c.Overflow()
+	}
+}
+
+// Visit gives the point at which the core is, in front of pc, if a block can run from there. It plans one once the
+// address has been visited often enough. At is that point if it is known, and isHead says that the core has jumped there.
+func (c *Cache) Visit(at *Point, pc bus.Addr, isHead bool) *Point {
 	s := c.site(pc)
-	return s != nil && s.marks&m != 0
-}
-
-func (c *Cache) first(pc bus.Addr) *Block {
-	if s := c.site(pc); s != nil && s.first != 0 {
-		return c.blocks[s.first-1]
+	if s == nil || s.marks&stop != 0 || s.strikes >= maxStrikes {
+		return nil
 	}
-	return nil
-}
-
-// Find gives the block for an address and a state, or nil if there is none that can run.
-func (c *Cache) Find(pc bus.Addr, state *timing.State) *Block {
-	for b := c.first(pc); b != nil; b = b.sibling {
-		if b.State == *state && len(b.Ops) != 0 {
-			return b
+	if isHead {
+		c.makeHead(pc)
+	}
+	if at == nil && s.marks&starts != 0 {
+		spot := c.here(pc)
+		if at = c.bySpot[spot]; at == nil && s.marks&keyedStarts != 0 {
+			at = c.intern(&spot)
 		}
 	}
-	return nil
-}
-
-// Visit gives the block that can run the instruction at pc, and where to enter
-// it. It plans one once the address has been visited often enough: as the
-// head of a path, or in any way if no block has the instruction yet.
-func (c *Cache) Visit(pc bus.Addr, state *timing.State, head bool) (*Block, Entry) {
-	s := c.site(pc)
-	if s == nil {
-		return nil, Entry{}
+	if at != nil && (at.Block != nil || c.share(at)) {
+		return at
 	}
-	if s.marks&queueUnseen != 0 {
-		state.ForgetQueue()
-	}
-	siblings := 0
-	for b := c.first(pc); b != nil; b = b.sibling {
-		if b.State == *state {
-			if len(b.Ops) == 0 {
-				b = nil
-			}
-			return b, Entry{}
-		}
-		siblings++
-	}
-	if (head || s.within == 0) && siblings < maxSiblings {
-		if s.heat >= c.Warmup {
-			s.heat = 0
-			c.add(pc, state)
-			return c.Find(pc, state), Entry{}
-		}
+	if s.heat < c.Warmup {
 		s.heat++
+		return nil
 	}
-	// An interrupt returns to anywhere. Joining a block midway spares planning one from every address.
-	if s.within != 0 {
-		if b := c.blocks[s.within-1]; b.Exits[s.entry.Bail].State == *state {
-			return b, s.entry
-		}
+	if s.heat = 0; at == nil {
+		spot := c.here(pc)
+		at = c.intern(&spot)
 	}
-	return nil, Entry{}
+	if c.plan(at); at.Block == nil {
+		return nil
+	}
+	return at
 }
 
-func (c *Cache) add(pc bus.Addr, state *timing.State) {
-	if c.deadOps > maxDeadOps {
-		c.Flush()
-	} else if c.ops > maxOps {
-		c.Flush()
-		c.Warmup |= c.Warmup << 1 // too much is warm: be choosier
+// makeHead gives up the short blocks that start at an address, which now deserves better.
+func (c *Cache) makeHead(pc bus.Addr) {
+	if s := c.site(pc); s != nil && s.marks&head == 0 {
+		if s.marks |= head; s.marks&starts != 0 {
+			c.dropIf(func(b *Block) bool { return b.PC == pc && b.joins })
+		}
 	}
+}
+
+// share gives a point the keyed block at its address, unless a fixed one may serve it better.
+func (c *Cache) share(p *Point) bool {
+	if !c.marked(p.PC, keyedStarts) {
+		return false
+	}
+	b := c.keyed[keyedAt{p.PC, p.Mode}]
+	if b == nil || !b.alwaysKeyed && c.site(p.PC).fixed < maxFixed && p.State.DataOwnsInterleaved() {
+		return false
+	}
+	c.enterBy(p, b, b.width)
+	return true
+}
+
+// plan gives a point a block: a fixed one if that can be.
+func (c *Cache) plan(p *Point) {
+	s, at := c.site(p.PC), keyedAt{p.PC, p.Mode}
 	var b *Block
-	for entry := *state; b == nil; {
-		*state, c.scratch.spans = entry, c.scratch.spans[:0]
-		c.Simplify(pc, state)
-		b = c.plan(pc, state)
+	if s.fixed < maxFixed {
+		b = c.planner.plan(p, preferFixed)
 	}
-	landed := c.Landing(pc).State
-	c.Simplify(pc, &landed)
-	b.ID, b.sibling, b.Landing = len(c.blocks), c.first(pc), len(b.Ops) != 0 && *state == landed
-	b.spans = slices.Clone(c.scratch.spans)
-	c.blocks = append(c.blocks, b)
-	c.ops += 1 + len(b.Ops)
-	c.site(pc).first = uint32(len(c.blocks))
-	for i := range b.Ops {
-		op := &b.Ops[i]
-		if s := c.site(op.PC); op.Kind != Leave && s.within == 0 {
-			s.within, s.entry = uint32(len(c.blocks)), Entry{uint16(i), op.Bail}
+	if b == nil {
+		if b = c.keyed[at]; b != nil {
+			c.enterBy(p, b, b.width)
+			return
+		}
+		always := s.fixed >= maxFixed || c.planner.alwaysKeyed
+		if b = c.planner.plan(p, keyed); b != nil {
+			b.alwaysKeyed = always
+		} else {
+			b = c.planner.plan(p, onlyFixed)
 		}
 	}
+	if s.marks |= starts; b.Keyed() {
+		s.marks |= keyedStarts
+		c.keyed[at] = b
+	} else if s.fixed < 255 {
+		s.fixed++
+	}
+	b.ID, c.blocks, c.ops = ID(len(c.blocks)), append(c.blocks, b), c.ops+len(b.Ops)
+	c.enterBy(p, b, b.width)
+	c.planner.publish(b)
 }
 
-// Branched records which way the interpreter took the branch at pc.
-func (c *Cache) Branched(pc bus.Addr, taken bool) {
-	const memory = 64
-	s := c.site(pc)
-	if s == nil {
-		return
-	}
-	if s.seen++; taken {
-		s.bias++
-	} else {
-		s.bias--
-	}
-	if s.seen == memory {
-		s.seen, s.bias = s.seen/2, s.bias/2
-	}
-}
+// Latency is that of the timing model.
+func (c *Cache) Latency(in *isa.Inst, a, b uint32) uint8 { return c.replayer.model.Latency(in, a, b) }

@@ -22,7 +22,7 @@ func (c *Cache) isGuarded(halfword uint32) bool {
 
 // depend notes that the block being planned depends on the halfword at pc, in RAM.
 func (c *Cache) depend(pc bus.Addr) {
-	i, spans := halfwordOf(pc), c.scratch.spans
+	i, spans := halfwordOf(pc), c.planner.spans
 	if !c.isGuarded(i) {
 		c.Arena.Guard[2*i] |= arena.GuardCode
 		c.Arena.Guard[2*i+1] |= arena.GuardCode
@@ -34,7 +34,7 @@ func (c *Cache) depend(pc bus.Addr) {
 			return
 		}
 	}
-	c.scratch.spans = append(spans, span{i, i})
+	c.planner.spans = append(spans, span{i, i})
 }
 
 // halfword reads code for a plan, unless it lies outside RAM or keeps being rewritten.
@@ -55,10 +55,21 @@ func (c *Cache) instruction(pc bus.Addr) (isa.Inst, bool) {
 	return *c.decoder.Decode(uint32(high)<<16 | uint32(low)), ok
 }
 
+// target gives the place to which a plan redirects. Reading it also makes the plan depend on whether a loop ends there.
+func (c *Cache) target(pc bus.Addr) (timing.Place, bool) {
+	low, ok := c.halfword(pc)
+	return timing.PlaceOf(pc, low), ok
+}
+
+// place reads no more than it must, since what follows a jump may be data.
 func (c *Cache) place(pc bus.Addr) (timing.Place, bool) {
 	if pc&2 == 0 {
 		return timing.Place{PC: pc}, true
 	}
-	low, ok := c.halfword(pc)
-	return timing.PlaceOf(pc, low), ok
+	return c.target(pc)
+}
+
+// decode gives an instruction on which a block already depends. It holds until the next is decoded.
+func (c *Cache) decode(pc bus.Addr) *isa.Inst {
+	return c.decoder.Decode(binary.LittleEndian.Uint32(c.Arena.RAM[pc-bus.L2Base:]))
 }

@@ -16,30 +16,28 @@ const (
 	LoopReach = 8
 )
 
-// Flush drops all blocks.
+// Flush drops all blocks, and all points with them.
 func (c *Cache) Flush() {
-	for _, b := range c.blocks {
-		if b != nil {
-			c.site(b.PC).first, c.Arena.Landing[halfwordOf(b.PC)] = 0, 0
-		}
-	}
 	for _, i := range c.guarded {
 		c.release(i)
 	}
-	clear(c.blocks)
-	c.blocks, c.guarded, c.ops, c.deadOps = c.blocks[:0], c.guarded[:0], 0, 0
+	if c.hasEdges {
+		clear(c.Arena.Buckets[:])
+	}
+	c.empty()
 	c.Flushed()
 }
 
+// release forgets that blocks have had the code at a halfword, once none has.
 func (c *Cache) release(halfword uint32) {
 	s := &c.sites[halfword]
-	s.marks, s.within = s.marks&^(planned|queueSeen|queueUnseen), 0
+	s.marks, s.fixed = s.marks&^(planned|starts|keyedStarts), 0
 	c.Arena.Guard[2*halfword] &^= arena.GuardCode
 	c.Arena.Guard[2*halfword+1] &^= arena.GuardCode
 }
 
-// dropAround drops the blocks that depend on the unbroken run of guarded code
-// around a halfword. What is known of the queue at one address rests on the rest of the run.
+// dropAround drops the blocks that depend on the unbroken run of guarded code around a halfword.
+// New code mostly comes in one piece, and this spares looking through all blocks for each of its words.
 func (c *Cache) dropAround(halfword uint32) {
 	run := span{halfword, halfword}
 	for c.isGuarded(run.first - 1) {
@@ -48,35 +46,39 @@ func (c *Cache) dropAround(halfword uint32) {
 	for c.isGuarded(run.last + 1) {
 		run.last++
 	}
-	for _, b := range c.blocks {
-		if b != nil && (slices.ContainsFunc(b.spans, run.overlaps) || run.overlaps(span{halfwordOf(b.PC), halfwordOf(b.PC)})) {
-			c.drop(b)
-		}
-	}
-	for i := run.first; i <= run.last; i++ {
+	c.dropSpan(run)
+}
+
+func (c *Cache) dropSpan(code span) {
+	c.dropIf(func(b *Block) bool { return slices.ContainsFunc(b.spans, code.overlaps) })
+	for i := code.first; i <= code.last; i++ {
 		c.release(i)
 	}
 }
 
+func (c *Cache) dropIf(outdated func(*Block) bool) {
+	for _, b := range c.blocks {
+		if b != nil && outdated(b) {
+			c.drop(b)
+		}
+	}
+}
+
 func (c *Cache) drop(b *Block) {
-	if first := c.first(b.PC); first != b {
-		for first.sibling != b {
-			first = first.sibling
+	for _, p := range b.points {
+		for _, at := range p.referrers {
+			e := c.Entry(at)
+			e.Next, e.Code = Slot(p.index), 0
 		}
-		first.sibling = b.sibling
-	} else if c.site(b.PC).first = 0; b.sibling != nil {
-		c.site(b.PC).first = uint32(b.sibling.ID + 1)
+		p.Block, p.referrers = nil, nil
 	}
-	if b.Landing {
-		c.Arena.Landing[halfwordOf(b.PC)] = 0
-	}
-	for i := range b.Ops {
-		if s := c.site(b.Ops[i].PC); s != nil && s.within == uint32(b.ID+1) {
-			s.within = 0
-		}
+	if s := c.site(b.PC); b.Keyed() {
+		delete(c.keyed, keyedAt{b.PC, b.mode})
+	} else if s.fixed != 0 {
+		s.fixed--
 	}
 	c.blocks[b.ID] = nil
-	c.deadOps += 1 + len(b.Ops)
+	c.deadOps += len(b.Ops)
 	c.Dropped(b)
 }
 
@@ -107,36 +109,33 @@ func (c *Cache) Pardon(now bus.Cycle) {
 	c.struck, c.lastPardon = c.struck[:0], now
 }
 
-// MarkLoopEnd makes blocks test for a loop's end at pc. It reports whether that dropped any.
-func (c *Cache) MarkLoopEnd(pc bus.Addr) (dropped bool) {
-	s := c.site(pc)
-	if s == nil || s.marks&loopEnd != 0 {
+// MarkLoopEnd makes blocks test for a loop's end at pc. It reports whether they did not before.
+func (c *Cache) MarkLoopEnd(pc bus.Addr) bool {
+	if c.site(pc) == nil || c.isLoopEnd(pc) {
 		return false
 	}
-	s.marks |= loopEnd
-	// Writes to the loop registers just in front of an end are planned differently too.
-	for at := pc - LoopReach; at <= pc; at += 2 {
-		if c.marked(at, planned|queueUnseen) {
-			c.dropAround(halfwordOf(at))
-			dropped = true
+	c.Arena.LoopEnds[halfwordOf(pc)] = true
+	// What comes just in front of an end is planned differently too.
+	near := span{max(halfwordOf(pc), LoopReach/2) - LoopReach/2, halfwordOf(pc)}
+	for i := near.first; i <= near.last; i++ {
+		if c.isGuarded(i) {
+			c.dropSpan(near)
 		}
 	}
-	return dropped
+	return true
 }
 
 // SetStop says whether the instruction at pc must be left to the interpreter.
 func (c *Cache) SetStop(pc bus.Addr, on bool) {
 	switch s := c.site(pc); {
 	case s == nil:
-	case on:
-		if s.marks |= stop; s.marks&planned != 0 {
-			c.dropAround(halfwordOf(pc))
-		}
-	case s.marks&stop != 0:
-		// The empty blocks that stand for the stop would be in the way of real ones.
-		for s.marks &^= stop; s.first != 0; {
-			c.drop(c.first(pc))
-		}
+	case !on:
+		s.marks &^= stop
+	case s.marks&(planned|starts) != 0:
+		c.dropSpan(span{halfwordOf(pc), halfwordOf(pc)})
+		fallthrough
+	default:
+		s.marks |= stop
 	}
 }
 

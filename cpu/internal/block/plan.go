@@ -4,267 +4,310 @@ import (
 	"slices"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/arena"
 	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/timing"
-	"github.com/pulpemu/pulpemu/csr"
 )
+
+// goal is the kind of block to plan.
+type goal uint8
 
 const (
-	// maxLength is the most instructions in a block.
-	maxLength = 128
-	// joinLength is the length from which a block ends where another starts, rather than repeat it.
-	joinLength = 16
-	// A loop is unrolled up to maxPasses times, a hardware loop twice that, as far as fits in unrolledLength.
-	maxPasses, unrolledLength = 4, 48
+	// preferFixed gives up where keys are needed early on; onlyFixed ends the block there.
+	preferFixed goal = iota
+	onlyFixed
+	keyed
 )
 
-// scratch is room that planners reuse.
-type scratch struct {
+// verdict is what came of planning an instruction.
+type verdict uint8
+
+const (
+	accepted verdict = iota
+	// refused leaves it to the interpreter.
+	refused
+	// misfit says that only the other kind of block can hold it.
+	misfit
+	// stale says that what the plan has assumed so far no longer holds.
+	stale
+)
+
+// planner builds blocks, one at a time.
+type planner struct {
+	*Cache
+	// A fixed block is timed exactly. A keyed one is timed without conflicts, plus slack, to bound its ops.
+	exact, nominal timing.Model
+	settling       settling
 	ops            []Op
-	exits          []Exit
-	sites          []*site
 	spans          []span
-	pipe           timing.Pipeline
-	op             timing.Op
-	inst, follower isa.Inst
+	// alwaysKeyed says that the last misfit was not the State's fault.
+	alwaysKeyed bool
+	draft
+}
+
+// draft is the block being planned.
+type draft struct {
+	clock timer
+	goal  goal
+	block *Block
+	pc    bus.Addr
+	// length counts its instructions, and done says that it has its last op.
+	length int
+	done   bool
+	// slack is how much longer than timed the instructions so far can take.
+	slack bus.Cycle
+	// counts says that it accesses the counters.
+	counts bool
+
+	segment
+	path
+	addresses
+	loops [2]loopFacts
 }
 
 // noInst fills the ops that stand for no instruction.
 var noInst = isa.Inst{Rd: isa.NoReg}
 
-// planner builds one block. Its methods that plan an instruction report false,
-// with the pipeline unchanged, for one that must be left to the interpreter.
-type planner struct {
-	*Cache
-	start bus.Addr
-	ops   []Op
-	exits []Exit
-
-	pipe timing.Pipeline
-	pc   bus.Addr
-	// slack is how much longer than planned the divides so far can take.
-	slack bus.Cycle
-	// end is the latest cycle that any exit so far can reach.
-	end  bus.Cycle
-	bail uint16
-	// done says that the block has its last op, and stale that what it has assumed no longer holds.
-	done, stale bool
-	// passes counts the returns to start; wavers says that a branch on the way has no clear direction.
-	passes int
-	wavers bool
-
-	// values holds the registers in known.
-	known  isa.RegSet
-	values [isa.NoReg + 1]uint32
-	// returns are the return addresses of the calls that the block has followed.
-	returns []bus.Addr
-	// loops are the start and end that each hardware loop is expected to have.
-	loops [2]struct{ start, end bus.Addr }
-	// guardedEnd is the loop end whose guards still hold from an earlier pass.
-	guardedEnd bus.Addr
-}
-
-// plan gives the block for an address and a state, or nil if it must be tried again.
-func (c *Cache) plan(pc bus.Addr, state *timing.State) *Block {
-	p := planner{Cache: c, start: pc, pc: pc, ops: c.scratch.ops[:0], exits: c.scratch.exits[:0], known: isa.Zero.Set()}
-	p.pipe.State = *state
-	for n := range p.loops {
-		slots := &c.Arena.CSR.Slots
-		p.loops[n].start, p.loops[n].end = bus.Addr(slots[csrfile.SlotLoopStart.OfLoop(uint8(n))]), bus.Addr(slots[csrfile.SlotLoopEnd.OfLoop(uint8(n))])
-	}
-	length := 0
-	for ; !p.done && length < maxLength && p.instruction(); length++ {
-		if p.stale {
-			return nil
-		}
-		if !p.done && p.endsHere(length+1) {
-			p.leave()
-		}
-	}
-	b := &Block{PC: pc, State: *state}
-	if length != 0 {
-		if !p.done {
-			p.leave()
-			if length < maxLength && !p.marked(p.pc, stop) { // no block can start there either
-				p.exits[len(p.exits)-1].Way = Stepped
+// plan gives the block for a point, or nil if there is none of that kind.
+func (p *planner) plan(from *Point, goal goal) *Block {
+	p.begin(from, goal)
+	for !p.done {
+		switch p.instruction() {
+		case accepted:
+			if p.length++; !p.done && p.endsHere() {
+				p.leave()
 			}
+		case refused:
+			p.end(Bail)
+		case misfit:
+			if p.length == 0 || goal == preferFixed && !p.worthKeeping() {
+				return nil
+			}
+			p.leave()
+		case stale:
+			p.begin(from, goal)
 		}
-		b.Loops = p.passes != 0
-		b.Ops, b.Exits, b.Longest = slices.Clone(p.ops), slices.Clone(p.exits), int64(p.end)
 	}
-	c.scratch.ops, c.scratch.exits = p.ops, p.exits
+	b := p.block
+	b.Ops, b.spans, b.Loops, b.Idle = slices.Clone(p.ops), slices.Clone(p.spans), p.passes != 0, len(p.ops) == 1 && p.length == 0
 	return b
 }
 
-// endsHere reports whether a block of this length should end in front of p.pc.
-func (p *planner) endsHere(length int) bool {
-	if p.pc != p.start {
-		return p.passes == 0 && length >= joinLength && len(p.returns) == 0 && p.first(p.pc) != nil
+func (p *planner) begin(from *Point, goal goal) {
+	s := p.site(from.PC)
+	b := &Block{PC: from.PC, mode: from.Mode, joins: s.marks&(planned|head) == planned}
+	p.draft = draft{clock: timer{Cache: p.Cache, model: p.nominal, pipe: timing.Boot(from.PC, false)}, goal: goal, block: b, pc: from.PC}
+	if goal != keyed {
+		b.Start, p.clock.model, p.clock.pipe.State = from, p.exact, from.State
 	}
-	most := maxPasses
-	if p.guardedEnd != 0 {
-		most *= 2
-	}
-	p.passes++
-	return p.wavers || len(p.returns) != 0 || p.passes >= most || length+length/p.passes > unrolledLength
+	p.ops, p.spans, p.settling = p.ops[:0], p.spans[:0], settling{}
+	p.loops[0].fewer, p.loops[1].fewer = from.fewer[0], from.fewer[1]
+	p.forgetValues()
+	p.depend(from.PC)
 }
 
-// leaveForLoop ends the block at the head of a loop other than its own, which should start a block.
-func (p *planner) leaveForLoop() {
-	if p.pc != p.start {
-		p.leave()
+// worthKeeping reports whether a fixed block that has come to need keys should end there, rather than be keyed as a whole.
+func (p *planner) worthKeeping() bool {
+	const longEnough = 12
+	return p.counts || p.length >= longEnough && p.passes == 0 && p.pc < interleavedBase
+}
+
+// publish marks the sites of a block that has gone into the cache.
+func (p *planner) publish(b *Block) {
+	for i := range b.Ops {
+		op := &b.Ops[i]
+		switch {
+		case op.IsInstruction():
+			s := p.site(op.PC)
+			s.marks, s.heat = s.marks|planned, 0
+			switch {
+			case op.Kind == ExitIfTaken || b.joins && op.onPath() != nil:
+				p.makeHead(op.Target.PC)
+			case op.loopBack || op.Kind == ExitIfNotTaken:
+				p.makeHead(op.Next.PC)
+			}
+		case op.Kind == Bail && p.site(op.PC) != nil:
+			p.makeHead(op.PC + bus.Addr(p.decode(op.PC).Len))
+		case (op.Kind == Leave || op.Kind == LoopTest) && !b.joins:
+			p.makeHead(op.PC)
+		}
 	}
 }
 
-func (p *planner) exit(pipe *timing.Pipeline, pc bus.Addr, way Way) uint16 {
-	p.exits = append(p.exits, Exit{Events: counted(pipe), State: pipe.State, Position: Position{pc, way}})
-	if way != Landed {
-		p.Simplify(pc, &p.exits[len(p.exits)-1].State)
-	}
-	p.reach(pipe.Now)
-	return uint16(len(p.exits) - 1)
-}
-
-func (p *planner) reach(now bus.Cycle) { p.end = max(p.end, now+p.slack) }
-
+// leave ends the block in front of p.pc.
 func (p *planner) leave() {
-	side := p.exit(&p.pipe, p.pc, Direct)
-	p.ops = append(p.ops, Op{Kind: Leave, Inst: noInst, PC: p.pc, Side: side, Bail: side, End: uint16(p.end)})
+	if p.settling.pending() {
+		p.end(Bail) // no block may start while the counters settle
+	} else {
+		p.end(Leave)
+	}
+}
+
+func (p *planner) end(kind Kind) {
+	p.note(Op{Kind: kind, Exit: p.exit()})
+	p.closeSegment()
 	p.done = true
 }
 
-func (p *planner) emit(in *isa.Inst, op Op) {
-	op.Inst, op.PC, op.Bail = *in, p.pc, p.bail
-	p.ops = append(p.ops, op)
+// note adds an op that stands for no instruction.
+func (p *planner) note(op Op) *Op {
+	if op.Inst.Len == 0 {
+		op.Inst = noInst
+	}
+	op.Due = -1
+	return p.emit(&op)
+}
+
+func (p *planner) emit(op *Op) *Op {
+	if op.PC = p.pc; p.site(p.pc) != nil {
+		op.revision = p.site(p.pc).revision
+	}
+	p.ops = append(p.ops, *op)
+	return &p.ops[len(p.ops)-1]
 }
 
 // instruction plans the instruction at p.pc and moves on to the next.
-func (p *planner) instruction() bool {
-	if p.marked(p.pc, stop) {
-		return false
+func (p *planner) instruction() verdict {
+	if p.marked(p.pc, stop) && !p.settling.pending() {
+		p.leave() // which does for later too, when the stop has gone
+		return accepted
 	}
-	pc := p.pc
-	decoded, ok := p.Cache.instruction(pc)
-	if !ok || !decoded.Issues() || p.WatchStack && decoded.Writes()&isa.SP.Set() != 0 ||
-		p.TimeMasking && decoded.Class == isa.ClassCSR && csr.Number(decoded.Imm) == csr.MStatus && decoded.WritesCSR() {
-		return false
+	in, ok := p.Cache.instruction(p.pc)
+	if !ok || !in.Issues() || in.Is(isa.EventLoad) || p.marked(p.pc, stop) || !p.Arena.CSR.AllowsAll(csrfile.MayExecute, uint32(p.pc), in.Len) {
+		return refused
 	}
-	p.scratch.inst = decoded
-	in := &p.scratch.inst
-	ops, exits, end := len(p.ops), len(p.exits), p.end
-	p.bail = p.exit(&p.pipe, pc, Stepped)
-	op := timing.Op{Inst: in, PC: pc, Next: timing.Place{PC: pc + bus.Addr(in.Len)}}
-	if !p.byClass(&op) {
-		p.ops, p.exits, p.end = p.ops[:ops], p.exits[:exits], end
-		return false
+	op := &Op{Inst: in, Next: timing.Place{PC: p.pc + bus.Addr(in.Len)}}
+	if !p.placeNext(op) || !p.hasFollower(op) || !p.watchStack(&in) {
+		return refused
 	}
-	p.site(pc).marks |= planned
-	p.reach(p.pipe.Now)
-	for i := range p.ops[ops:] {
-		p.ops[ops+i].End = uint16(p.end)
-	}
-	return true
-}
-
-func (p *planner) byClass(op *timing.Op) bool {
-	switch in := op.Inst; {
-	case p.marked(p.pc, loopEnd):
-		return p.loopEnd(op)
-	case in.Class == isa.ClassBranch:
+	switch in.Class {
+	case isa.ClassBranch:
 		return p.branch(op)
-	case in.Class == isa.ClassJump:
+	case isa.ClassJump:
 		return p.jump(op)
-	case in.Class == isa.ClassDivide && p.Model.Latency(in, 0, 0) != 0:
-		return p.divide(op)
 	}
-	planned, ok := p.straight(op)
-	return ok && p.commit(op, planned)
+	if v := p.straight(op); v != accepted {
+		return v
+	}
+	if p.commit(op); op.loopBack {
+		p.leaveForLoop()
+	}
+	return accepted
 }
 
-// time gives the pipeline after op.
-func (p *planner) time(op *timing.Op) (timing.Pipeline, bool) {
-	s := &p.scratch // what a Model is given escapes, so locals would be allocated
-	s.pipe, s.op = p.pipe, *op
-	if addr, ok := p.Model.Follower(&s.op); ok {
-		if s.follower, ok = p.Cache.instruction(addr); !ok {
-			return s.pipe, false
-		}
-		s.op.Follower = &s.follower
+// hasFollower reports whether the plan can have the further instruction, if any, on which op's timing depends.
+func (p *planner) hasFollower(op *Op) bool {
+	p.clock.op = timing.Op{Inst: p.decode(p.pc), PC: p.pc, Next: op.Next, Redirects: op.Inst.Class == isa.ClassBranch}
+	if addr, ok := p.exact.Follower(&p.clock.op); ok {
+		follower, ok := p.Cache.instruction(addr)
+		return ok && !follower.Is(isa.EventLoad)
 	}
-	advance(p.Model, &s.pipe, &s.op)
-	return s.pipe, true
-}
-
-// commit adds an op after which the block goes on with the next instruction in memory.
-func (p *planner) commit(op *timing.Op, planned Op) bool {
-	after, ok := p.time(op)
-	if ok {
-		p.emit(op.Inst, planned)
-		p.moveOn(op.Inst, &after, op.Next.PC)
-	}
-	return ok
-}
-
-func (p *planner) moveOn(in *isa.Inst, after *timing.Pipeline, to bus.Addr) {
-	p.known = p.known&^in.Writes() | isa.Zero.Set()
-	if last := &p.ops[len(p.ops)-1]; last.Kind == Constant && in.Rd != isa.Zero {
-		p.known |= in.Rd.Set()
-		p.values[in.Rd] = last.Value
-	}
-	p.pipe, p.pc = *after, to
-}
-
-// straight gives the op for an instruction that does not change the flow.
-func (p *planner) straight(op *timing.Op) (Op, bool) {
-	const ordinaryFloat = 0x3F800000
-	switch in := op.Inst; {
-	case in.Op == isa.Lui:
-		return Op{Kind: Constant, Value: in.Imm}, true
-	case in.Op == isa.Auipc:
-		return Op{Kind: Constant, Value: uint32(p.pc) + in.Imm}, true
-	case in.Op == isa.Add && in.Is(isa.Immediate) && p.known&in.Rs1.Set() != 0:
-		return Op{Kind: Constant, Value: p.values[in.Rs1] + in.Imm}, true
-	case in.Accesses():
-		op.Transfers = 1
-		if p.known&in.Rs1.Set() != 0 && !in.Is(isa.Indexed|isa.PostIncrement) {
-			return Op{}, p.site(bus.Addr(p.values[in.Rs1]+in.Imm)) != nil
-		}
-	case in.Class == isa.ClassFloatDivide:
-		if op.Latency = p.Model.Latency(in, ordinaryFloat, ordinaryFloat); op.Latency != 0 {
-			special := *op
-			special.Latency = p.Model.Latency(in, 0, 0)
-			after, _ := p.time(&special)
-			return Op{Kind: TimedFloat, Value: uint32(op.Latency), Side: p.exit(&after, op.Next.PC, Direct)}, true
-		}
-	case in.Class == isa.ClassCSR:
-		if slot, bit, ok := csrfile.Stopped(csr.Number(in.Imm)); ok && in.Op == isa.CSRSet && !in.WritesCSR() {
-			return Op{Kind: ReadCounter, Storage: csrfile.Storage{Slot: slot}, Value: bit}, true
-		}
-		storage, plain := p.Arena.CSR.Plain(csr.Number(in.Imm))
-		if storage.Slot.IsLoop() {
-			p.guardedEnd = 0
-		}
-		lags := storage.Slot == csrfile.SlotFRM || storage.Slot.IsLoop() && p.nearLoopEnd(LoopReach)
-		return Op{Storage: storage}, plain && (!lags || !in.WritesCSR())
-	case in.Class == isa.ClassLoop:
-		return Op{}, p.setUpLoop(in)
-	}
-	return Op{}, true
-}
-
-// divide plans a divide whose latency depends on its divisor.
-func (p *planner) divide(op *timing.Op) bool {
-	side := uint16(len(p.exits))
-	for op.Latency = timing.ShortestDivide; op.Latency < timing.SteadyDivide; op.Latency++ {
-		after, _ := p.time(op)
-		if !after.Steady() {
-			return false
-		}
-		p.exit(&after, op.Next.PC, Direct)
-	}
-	p.commit(op, Op{Kind: Divide, Side: side})
-	p.slack += timing.LongestDivide - timing.SteadyDivide
-	p.reach(p.pipe.Now + timing.SteadyDivide)
 	return true
+}
+
+// watchStack tests a new value of sp before it is written. It reports false if that takes the interpreter.
+func (p *planner) watchStack(in *isa.Inst) bool {
+	if !p.WatchStack || in.Writes()&isa.SP.Set() == 0 {
+		return true
+	}
+	from := in.Rs1 | in.Rs2
+	if in.Op != isa.Add || in.Rs1 != isa.Zero && in.Rs2 != isa.Zero {
+		return false
+	}
+	p.note(Op{Kind: CheckStack, Inst: isa.Inst{Len: in.Len, Rd: isa.NoReg, Rs1: from, Sources: from.Set(), Imm: in.Imm}})
+	return true
+}
+
+// straight fills in the op for an instruction that does not change the flow.
+func (p *planner) straight(op *Op) verdict {
+	switch in := &op.Inst; {
+	case in.Op == isa.Lui:
+		op.Kind, op.Value = Constant, in.Imm
+	case in.Op == isa.Auipc:
+		op.Kind, op.Value = Constant, uint32(p.pc)+in.Imm
+	case in.Op == isa.Add && in.Is(isa.Immediate) && p.values[in.Rs1].isConstant():
+		op.Kind, op.Value = Constant, p.values[in.Rs1].offset+in.Imm
+	case in.Accesses():
+		return p.access(op)
+	case in.Class == isa.ClassDivide || in.Class == isa.ClassFloatDivide:
+		return p.divide(op)
+	case in.Class == isa.ClassCSR:
+		return p.accessCSR(op)
+	case in.Class == isa.ClassLoop:
+		return p.setUpLoop(in)
+	}
+	return accepted
+}
+
+// commit times an instruction, adds its op with those that go around it, and moves on.
+func (p *planner) commit(op *Op) {
+	pipe, target, last := &p.clock.pipe, op.onPath(), p.emit(op)
+	var slowest uint32
+	if op.keyed && op.Inst.Class == isa.ClassDivide {
+		slowest = (timing.LongestDivide - timing.ShortestDivide) << op.KeyAt
+	}
+	p.clock.issue(last, slowest, last.onPath())
+	issued, early := pipe.Now, len(p.settling.ends)
+	var moment arena.Events
+	if op.Kind == Counter {
+		moment, pipe.Settling = arena.Pack(&pipe.Totals), p.traits.Pipelined
+		p.settling.start(op)
+	}
+	p.clock.finish()
+	last.Due = p.due(op, issued)
+	if len(p.settling.ends) != 0 || op.Kind == Counter {
+		p.placeEnds(early, moment)
+	}
+	if op.loopBack {
+		p.countPass(op.Loop)
+	}
+	if p.TimeMasking && op.Storage.Slot == csrfile.SlotMStatus && op.Inst.WritesCSR() {
+		p.noteMasking()
+	}
+	if p.follow(op); target != nil {
+		p.pc = target.PC
+	} else {
+		p.pc = op.Next.PC
+	}
+}
+
+// due gives the budget that an instruction needs, which has just been timed.
+func (p *planner) due(op *Op, issued bus.Cycle) int16 {
+	const pendingAccess = 2
+	before := p.slack
+	due := max(issued+Overrun, p.clock.pipe.Now+pendingAccess+p.slackOf(op)) - Overrun
+	if op.Inst.Class == isa.ClassDivide && op.Latency != 0 {
+		due = issued + timing.LongestDivide + 2 // or the interpreter would not skip its cycles
+	}
+	if op.Kind == Return || op.Kind == Indirect {
+		due += 2 // another target may be in the bank of the access in front
+	}
+	p.slack += p.slackOf(op)
+	p.block.Longest = max(p.block.Longest, int32(due+before))
+	if p.goal != keyed {
+		return int16(due) // divides have charged the budget by then
+	}
+	return int16(due + before - p.segmentStart)
+}
+
+// slackOf bounds the cycles that an instruction adds beyond those for which it is timed.
+func (p *planner) slackOf(op *Op) (slack bus.Cycle) {
+	const conflicts, crossing, backEdge, writeBack = 2, 4, 3, 2
+	switch in := &op.Inst; {
+	case op.Kind == Divide:
+		return timing.LongestDivide - timing.SteadyDivide
+	case p.goal != keyed:
+		return 0
+	case in.Accesses() && (op.Access.keyMask&byteBits != 0 || p.marked(p.pc, misaligned) || op.Access.Addr&bus.Addr(in.Size-1) != 0):
+		slack = conflicts + crossing
+	case in.Accesses():
+		slack = conflicts
+	case in.Class == isa.ClassDivide || in.Class == isa.ClassFloatDivide:
+		slack = writeBack
+	}
+	if op.loopBack {
+		slack += backEdge
+	}
+	return slack
 }

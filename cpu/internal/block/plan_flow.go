@@ -3,59 +3,105 @@ package block
 import (
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
-	"github.com/pulpemu/pulpemu/cpu/internal/timing"
 )
 
-// timeRedirect gives the pipeline after op has sent control to an address.
-func (p *planner) timeRedirect(op timing.Op, to bus.Addr) (timing.Pipeline, bool) {
-	var readable bool
-	op.Redirects = true
-	op.Target, readable = p.place(to)
-	after, ok := p.time(&op)
-	return after, ok && readable
+const (
+	// maxLength is the most instructions in a block.
+	maxLength = 128
+	// joinLength is the length from which a block ends where another starts, rather than repeat it.
+	joinLength = 16
+	// A loop is unrolled up to maxPasses times, a hardware loop twice that, as far as fits in unrolledLength.
+	maxPasses, unrolledLength = 4, 48
+	// maxWavers is how many branches without a clear direction a block goes past.
+	maxWavers = 3
+	// A block that only joins another ends at a multiple of joinStride, so that the next can be shared.
+	joinStride = 32
+)
+
+// path is the way that the block has taken so far.
+type path struct {
+	// passes counts the returns to its start, and wavers the branches that have no clear direction.
+	passes, wavers int
+	// closing says that it ends behind the next branch or jump, or at meeting, where its last branch leads.
+	closing bool
+	meeting bus.Addr
+	// turned says that the last instruction was one of those, and turnsHardware that a hardware loop has gone round.
+	turned, turnsHardware bool
+	// returns are the return addresses of the calls that it has followed.
+	returns []bus.Addr
+}
+
+// endsHere reports whether the block should end in front of p.pc.
+func (p *planner) endsHere() bool {
+	turned, start := p.turned, p.block.PC
+	p.turned = false
+	const opsOfOne = 16 // more than an instruction has
+	switch startsHere := p.marked(p.pc, head) && p.marked(p.pc, starts); {
+	case p.length >= maxLength+2 || len(p.ops) >= 1<<OpBits-2*opsOfOne:
+		return true
+	case p.settling.pending():
+		return false
+	case p.block.joins:
+		return turned || startsHere || p.pc/joinStride != (start+joinStride/4)/joinStride && p.pc/joinStride != start/joinStride
+	case p.pc != start:
+		return p.length >= maxLength || p.closing && (turned || p.pc == p.meeting) ||
+			p.passes == 0 && p.length >= joinLength && len(p.returns) == 0 && startsHere
+	}
+	most := maxPasses
+	if p.turnsHardware {
+		most *= 2
+	}
+	p.passes++
+	return p.wavers != 0 || len(p.returns) != 0 || p.passes >= most || p.length+p.length/p.passes > unrolledLength
+}
+
+// leaveForLoop ends the block at the head of a loop other than its own, which should start a block.
+func (p *planner) leaveForLoop() {
+	if p.pc != p.block.PC || p.block.joins {
+		p.leave()
+	}
 }
 
 // branch goes on in the direction that the interpreter has mostly seen.
-func (p *planner) branch(op *timing.Op) bool {
-	in, target := op.Inst, p.pc+bus.Addr(op.Inst.Imm)
-	taken, ok := p.timeRedirect(*op, target)
-	if !ok {
-		return false
+func (p *planner) branch(op *Op) verdict {
+	target := p.pc + bus.Addr(op.Inst.Imm)
+	if !p.placeTarget(op, target) {
+		return refused
 	}
-	backward := target <= p.pc
-	bias := p.site(p.pc).bias
-	if target != p.start && 4*max(int(bias), -int(bias)) < 3*int(p.site(p.pc).seen) {
-		p.wavers = true
+	s, backward := p.site(p.pc), target <= p.pc
+	taken := s.bias > 0 || s.bias == 0 && backward
+	p.turned = p.closing || p.block.joins
+	if target != p.block.PC && 4*max(int(s.bias), -int(s.bias)) < 3*int(s.seen) {
+		if p.wavers++; !backward && !p.closing && (p.Large() || p.wavers >= maxWavers) {
+			taken, p.closing, p.meeting = false, true, target
+		}
 	}
-	if bias < 0 || bias == 0 && !backward {
-		return p.commit(op, Op{Kind: ExitIfTaken, Side: p.exit(&taken, target, Direct)})
+	if op.Kind, op.Exit = ExitIfTaken, p.exit(); taken {
+		op.Kind = ExitIfNotTaken
 	}
-	untaken, _ := p.time(op)
-	p.emit(in, Op{Kind: ExitIfNotTaken, Side: p.exit(&untaken, op.Next.PC, Direct)})
-	p.moveOn(in, &taken, target)
-	if backward {
+	if p.commit(op); taken && backward {
 		p.leaveForLoop()
 	}
-	return true
+	return accepted
 }
 
-func (p *planner) jump(op *timing.Op) bool {
-	in := op.Inst
-	target := p.pc + bus.Addr(in.Imm)
+func (p *planner) jump(op *Op) verdict {
+	in, target := &op.Inst, p.pc+bus.Addr(op.Inst.Imm)
 	if in.Op == isa.Jalr {
-		if p.known&in.Rs1.Set() == 0 {
+		if !p.values[in.Rs1].isConstant() {
 			return p.indirect(op)
 		}
-		target = bus.Addr(p.values[in.Rs1]+in.Imm) &^ 1
+		target = bus.Addr(p.values[in.Rs1].offset+in.Imm) &^ 1
 	}
-	after, ok := p.timeRedirect(*op, target)
-	if !ok {
-		return false
+	if !p.placeTarget(op, target) {
+		return refused
 	}
 	loops := target <= p.pc && in.Op == isa.Jal && in.Rd == isa.Zero
-	p.emit(in, Op{Kind: Constant, Value: uint32(op.Next.PC), Target: target})
-	p.moveOn(in, &after, target)
+	op.Kind, op.Value, p.turned = Constant, uint32(op.Next.PC), true
+	p.commit(op)
 	switch {
+	case (in.IsCall() || in.IsReturn()) && p.Trail != nil && p.Trail.Stacks():
+		p.leave()
 	case in.IsCall():
 		p.returns = append(p.returns, op.Next.PC)
 	case in.IsReturn() && len(p.returns) != 0:
@@ -63,31 +109,20 @@ func (p *planner) jump(op *timing.Op) bool {
 	case loops:
 		p.leaveForLoop()
 	}
-	return true
+	return accepted
 }
 
-// indirect plans a jalr. It can leave for any target if it lands there as a
-// jump does that nothing holds up; and it can go on if it returns from a call in this block.
-func (p *planner) indirect(op *timing.Op) bool {
-	in := op.Inst
-	whole, landings := jumpOutcomes(p.Model, p.pipe, *op)
-	usual := landings == p.landings
-	side := p.bail
-	if usual {
-		side = p.exit(&whole, 0, Landed)
-		p.reach(whole.Now + bus.Cycle(landings[1].Events.Cycles()))
-	}
-	if last := len(p.returns) - 1; in.IsReturn() && last >= 0 {
-		if after, ok := p.timeRedirect(*op, p.returns[last]); ok {
-			p.emit(in, Op{Kind: Return, Target: p.returns[last], Side: side})
-			p.moveOn(in, &after, p.returns[last])
-			p.returns = p.returns[:last]
-			return true
+// indirect plans a jalr, behind which the block goes on only if it returns from a call in the block.
+func (p *planner) indirect(op *Op) verdict {
+	op.Kind, op.Exit, op.Target.PC = Indirect, p.exit(), p.pc&^3
+	if last := len(p.returns) - 1; op.Inst.IsReturn() && last >= 0 && !p.isLoopEnd(p.returns[last]) {
+		if target, ok := p.target(p.returns[last]); ok {
+			op.Kind, op.Target, p.returns, p.turned = Return, target, p.returns[:last], true
 		}
 	}
-	if usual {
-		p.emit(in, Op{Kind: Indirect, Side: side})
+	if p.commit(op); op.Kind == Indirect {
+		p.closeSegment()
 		p.done = true
 	}
-	return usual
+	return accepted
 }

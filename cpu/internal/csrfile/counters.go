@@ -36,7 +36,6 @@ type counters struct {
 
 	// held are the counters that a CSR instruction is accessing, which lose their events meanwhile.
 	held     uint32
-	heldNow  bool
 	pipeline bool
 
 	// writable are the counters that take a write of their own address.
@@ -201,7 +200,7 @@ func (f *File) accessCounting(n csr.Number, op Operation, operand uint32, totals
 		c.used |= targets
 	}
 	if c.pipeline {
-		c.held, c.heldNow = targets, true
+		c.held = targets
 	}
 	return old
 }
@@ -216,15 +215,13 @@ func (f *File) Settled() bool {
 }
 
 // EndCycle lets a recent access to the counters take its course, once the
-// events of a cycle are in the totals. Stalled says that the instruction in
-// the execute stage stays there.
-func (f *File) EndCycle(totals *csr.Totals, stalled bool) {
+// events of a cycle are in the totals. Stays says that the instruction that is now
+// in the execute stage has to stay there. It reports whether the counters have settled.
+func (f *File) EndCycle(totals *csr.Totals, stays bool) bool {
 	c := &f.counters
-	if !c.heldNow && !stalled {
+	if c.skipToPresent(c.held&f.Slots[SlotRunning], totals); !stays {
 		c.held = 0
 	}
-	c.heldNow = false
-	c.skipToPresent(c.held&f.Slots[SlotRunning], totals)
 	if c.active != c.staged {
 		f.activate(c.staged, totals)
 	}
@@ -233,6 +230,13 @@ func (f *File) EndCycle(totals *csr.Totals, stalled bool) {
 		f.activate(setting{c.active.pcer, c.active.pcmr ^ pcmrSaturate}, totals)
 	}
 	c.staged = c.written
+	return f.Settled()
+}
+
+// CatchUp brings the counters up to date, after which files that count alike are equal.
+func (f *File) CatchUp(totals *csr.Totals) {
+	f.activate(f.counters.active, totals)
+	f.counters.skipToPresent(everyCounter, totals)
 }
 
 // Overlook keeps one occurrence of an event, about to be added to the totals, from its counter.

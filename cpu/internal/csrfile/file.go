@@ -73,11 +73,8 @@ func New(dialect csr.Dialect, extEvents bool) File {
 type Storage struct {
 	Slot     Slot
 	Writable uint32
-}
-
-// Stopped gives, for a counter, the slot that has its value while the bit is clear in SlotRunning.
-func Stopped(n csr.Number) (s Slot, bit uint32, ok bool) {
-	return slotCounter + Slot(n-csr.PCCR0), addressed(n), n-csr.PCCR0 < csr.NumCounters
+	// Hidden says that it reads 0.
+	Hidden bool
 }
 
 const (
@@ -89,7 +86,7 @@ const (
 // Plain gives the storage of a register that is nothing but storage. One that
 // the core lacks reads 0 and ignores writes.
 func (f *File) Plain(n csr.Number) (Storage, bool) {
-	if n == csr.FCSR || n == csr.UStatus || n == csr.DCSR || isPMPAddr(n) || f.isCounting(n) || misunderstood(n) {
+	if n == csr.FCSR || n == csr.UStatus || n == csr.DCSR || f.isCounting(n) || misunderstood(n) {
 		return Storage{}, false
 	}
 	return f.storage(n), true
@@ -98,25 +95,25 @@ func (f *File) Plain(n csr.Number) (Storage, bool) {
 func (f *File) storage(n csr.Number) Storage {
 	switch n {
 	case csr.FFlags:
-		return Storage{SlotFFlags, 0x1F}
+		return Storage{Slot: SlotFFlags, Writable: 0x1F}
 	case csr.FRM:
-		return Storage{SlotFRM, 7}
+		return Storage{Slot: SlotFRM, Writable: 7}
 	case csr.MEPC:
-		return Storage{SlotMEPC, allBits &^ 1}
+		return Storage{Slot: SlotMEPC, Writable: allBits &^ 1}
 	case csr.MScratch:
-		return Storage{slotMScratch, allBits}
+		return Storage{Slot: slotMScratch, Writable: allBits}
 	case csr.LPStart0, csr.LPEnd0, csr.LPCount0:
-		return Storage{SlotLoopStart + Slot(n-csr.LPStart0), allBits}
+		return Storage{Slot: SlotLoopStart + Slot(n-csr.LPStart0), Writable: allBits}
 	case csr.LPStart1, csr.LPEnd1, csr.LPCount1:
-		return Storage{SlotLoopStart.OfLoop(1) + Slot(n-csr.LPStart1), allBits}
+		return Storage{Slot: SlotLoopStart.OfLoop(1) + Slot(n-csr.LPStart1), Writable: allBits}
 	case csr.DScratch0, csr.DScratch1:
-		return Storage{slotDScratch + Slot(n-csr.DScratch0), allBits}
+		return Storage{Slot: slotDScratch + Slot(n-csr.DScratch0), Writable: allBits}
 	case csr.MISA:
-		return Storage{slotMISA, 0}
+		return Storage{Slot: slotMISA, Writable: 0}
 	case csr.MHartID, csr.UHartID:
-		return Storage{slotHartID, 0}
+		return Storage{Slot: slotHartID, Writable: 0}
 	case csr.PrivLevel:
-		return Storage{SlotMode, 0}
+		return Storage{Slot: SlotMode, Writable: 0}
 	}
 	if f.dialect == csr.GVSoC {
 		return gvsocStorage(n)
@@ -127,15 +124,15 @@ func (f *File) storage(n csr.Number) Storage {
 func gvsocStorage(n csr.Number) Storage {
 	switch n {
 	case csr.MStatus:
-		return Storage{SlotMStatus, StatusMIE | statusMPIE}
+		return Storage{Slot: SlotMStatus, Writable: StatusMIE | statusMPIE}
 	case csr.MTVec:
-		return Storage{SlotMTVec, allBits}
+		return Storage{Slot: SlotMTVec, Writable: allBits}
 	case csr.MCause:
-		return Storage{SlotMCause, allBits}
+		return Storage{Slot: SlotMCause, Writable: allBits}
 	case csr.FPrec:
-		return Storage{slotFPrec, 0x1F}
+		return Storage{Slot: slotFPrec, Writable: 0x1F}
 	case csr.DPC:
-		return Storage{slotDPC, allBits}
+		return Storage{Slot: slotDPC, Writable: allBits}
 	}
 	return Storage{}
 }
@@ -144,31 +141,31 @@ func ri5cyStorage(n csr.Number) Storage {
 	const vector, cause = 0xFFFFFF00, 0x8000001F
 	switch n {
 	case csr.MStatus:
-		return Storage{SlotMStatus, 0x21899}
+		return Storage{Slot: SlotMStatus, Writable: 0x21899}
 	case csr.UStatus:
-		return Storage{SlotMStatus, statusUIE | statusUPIE}
+		return Storage{Slot: SlotMStatus, Writable: statusUIE | statusUPIE}
 	case csr.MTVec:
-		return Storage{SlotMTVec, vector}
+		return Storage{Slot: SlotMTVec, Writable: vector}
 	case csr.UTVec:
-		return Storage{slotUTVec, vector}
+		return Storage{Slot: slotUTVec, Writable: vector}
 	case csr.MCause:
-		return Storage{SlotMCause, cause}
+		return Storage{Slot: SlotMCause, Writable: cause}
 	case csr.UCause:
-		return Storage{slotUCause, cause}
+		return Storage{Slot: slotUCause, Writable: cause}
 	case csr.UEPC:
-		return Storage{slotUEPC, allBits}
+		return Storage{Slot: slotUEPC, Writable: allBits}
 	case csr.FPrec:
-		return Storage{slotFPrec, 0x3F}
+		return Storage{Slot: slotFPrec, Writable: 0x3F}
 	case csr.DCSR:
-		return Storage{slotDCSR, 0x0FFFF9E4}
+		return Storage{Slot: slotDCSR, Writable: 0x0FFFF9E4}
 	case csr.DPC:
-		return Storage{slotDPC, allBits &^ 1}
+		return Storage{Slot: slotDPC, Writable: allBits &^ 1}
 	}
 	switch {
 	case n >= csr.PMPCfg0 && n < csr.PMPCfg0+csr.NumPMPEntries/4:
-		return Storage{slotPMPCfg + Slot(n-csr.PMPCfg0), allBits}
+		return Storage{Slot: slotPMPCfg + Slot(n-csr.PMPCfg0), Writable: allBits}
 	case isPMPAddr(n):
-		return Storage{slotPMPAddr + Slot(n-csr.PMPAddr0), allBits}
+		return Storage{Slot: slotPMPAddr + Slot(n-csr.PMPAddr0), Writable: allBits, Hidden: true}
 	}
 	return Storage{}
 }

@@ -9,11 +9,10 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
 )
 
-// common runs steps from index i until one takes its side exit or needs the
+// common runs steps from index i until one takes its exit or needs the
 // general case. It makes no call, so that its variables stay in registers.
-func common(a *arena.Arena, steps []step, i int, ramSize uint32) (stopped int, left bool) {
+func common(a *arena.Arena, steps []step, i int) (stopped int, left bool) {
 	x := &a.Regs
-	ramSize = min(ramSize, arena.MaxRAM)
 	for ; uint(i) < uint(len(steps)); i++ {
 		s := &steps[i]
 		v, w := x[s.rs1], x[s.rs2]
@@ -24,7 +23,7 @@ func common(a *arena.Arena, steps []step, i int, ramSize uint32) (stopped int, l
 		}
 		switch s.opcode {
 		case opLoad:
-			if v += w + s.imm; v >= ramSize || v&uint32(s.n) != 0 {
+			if v += w + s.imm; v >= arena.MaxRAM || s.strays(v) {
 				return i, false
 			}
 			x[s.rd] = s.loaded(a, v)
@@ -34,7 +33,7 @@ func common(a *arena.Arena, steps []step, i int, ramSize uint32) (stopped int, l
 				return i, true
 			}
 		case opStore:
-			if v += x[s.rs3] + s.imm; v >= ramSize || s.refused(a, v) {
+			if v += x[s.rs3] + s.imm; v >= arena.MaxRAM || s.strays(v) || s.guarded(a, v) {
 				return i, false
 			}
 			s.store(a, v, w)
@@ -54,14 +53,14 @@ func common(a *arena.Arena, steps []step, i int, ramSize uint32) (stopped int, l
 			x[s.rd] = s.mask
 		case opLoadPost:
 			offset := v - uint32(bus.L2Base)
-			if offset >= ramSize || offset&uint32(s.n) != 0 {
+			if offset >= arena.MaxRAM || s.strays(offset) {
 				return i, false
 			}
 			x[s.rs3] = v + s.imm
 			x[s.rd] = s.loaded(a, offset)
 		case opStorePost:
 			offset := v - uint32(bus.L2Base)
-			if offset >= ramSize || s.refused(a, offset) {
+			if offset >= arena.MaxRAM || s.strays(offset) || s.guarded(a, offset) {
 				return i, false
 			}
 			s.store(a, offset, w)
@@ -71,11 +70,14 @@ func common(a *arena.Arena, steps []step, i int, ramSize uint32) (stopped int, l
 			if ends := a.CSR.Slots[s.n] == s.imm; ends != (s.mask != 0) || ends && a.CSR.Slots[s.n-1] != s.mask {
 				return i, false
 			}
-		case opLoopOn:
-			if a.CSR.Slots[s.n] < 2 {
+		case opLoopTest:
+			if a.CSR.Slots[s.n] < s.imm {
 				return i, true
 			}
+		case opCountPass:
 			a.CSR.Slots[s.n]--
+		case opKey:
+			a.Frame.Row += (v + w + s.imm) & s.mask * s.flip
 		default:
 			return i, false
 		}
@@ -92,9 +94,13 @@ func (s *step) loaded(a *arena.Arena, offset uint32) uint32 {
 	return (binary.LittleEndian.Uint32(word(&a.RAM, offset))&s.mask ^ s.flip) - s.flip
 }
 
-// refused reports whether a store is misaligned or guarded.
-func (s *step) refused(a *arena.Arena, offset uint32) bool {
-	return offset&uint32(s.n)|binary.LittleEndian.Uint32(word(&a.Guard, offset))&s.mask != 0
+// strays reports whether an access goes elsewhere than in the first of its ranges, and as planned.
+func (s *step) strays(offset uint32) bool {
+	return offset-s.low > s.span || uint8(offset)&s.n != s.want
+}
+
+func (s *step) guarded(a *arena.Arena, offset uint32) bool {
+	return binary.LittleEndian.Uint32(word(&a.Guard, offset))&s.mask != 0
 }
 
 func (s *step) store(a *arena.Arena, offset, v uint32) {

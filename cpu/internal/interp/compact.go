@@ -2,6 +2,7 @@ package interp
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
@@ -28,7 +29,9 @@ const (
 	opLess
 	opMul
 	opExpect
-	opLoopOn
+	opLoopTest
+	opCountPass
+	opKey
 	opReturn
 	// opGeneral is everything else.
 	opGeneral
@@ -38,11 +41,12 @@ const (
 type step struct {
 	opcode            opcode
 	rd, rs1, rs2, rs3 isa.Reg
-	n                 uint8
+	n, want           uint8
 	// differ and carry weigh the bits that are set in one operand and in both.
 	differ, carry   uint8
 	imm, mask, flip uint32
-	side, end, bail uint16
+	// An access may go to the offsets in RAM from low to low + span.
+	low, span uint32
 }
 
 // The outcomes of a comparison, as bits of a branch's n.
@@ -60,32 +64,35 @@ func destination(r isa.Reg) isa.Reg {
 	return r
 }
 
-func (e *Engine) compact(op *block.Op) step {
+func compact(b *block.Block, op *block.Op) step {
 	in := &op.Inst
-	s := step{opcode: opGeneral, rd: destination(in.Rd), rs1: in.Rs1, rs2: in.Rs2, rs3: in.Rs3, side: op.Side, end: op.End, bail: op.Bail}
-	switch kind := op.Kind; {
-	case kind == block.Leave:
+	s := step{opcode: opGeneral, rd: destination(in.Rd), rs1: in.Rs1, rs2: in.Rs2, rs3: in.Rs3}
+	switch op.Kind {
+	case block.Leave:
 		s.opcode = opLeave
-	case kind == block.ExitIfTaken || kind == block.ExitIfNotTaken:
-		s.branch(in, kind == block.ExitIfTaken)
-	case in.Op == isa.Jalr:
-		if kind != block.Indirect {
-			s.opcode, s.imm, s.mask = opReturn, uint32(op.Target)-in.Imm, op.Link()
+	case block.ExitIfTaken, block.ExitIfNotTaken:
+		s.branch(in, op.Kind == block.ExitIfTaken)
+	case block.Return:
+		s.opcode, s.imm, s.mask = opReturn, uint32(op.Target.PC)-in.Imm, op.Link()
+	case block.Constant:
+		s.opcode, s.rs1, s.rs2, s.differ, s.imm = opCombine, isa.Zero, isa.Zero, 1, op.Value
+	case block.LoopGuard, block.NoLoopGuard:
+		s.opcode, s.n, s.imm, s.mask = opExpect, uint8(csrfile.SlotLoopEnd.OfLoop(op.Loop)), op.Value, uint32(op.Target.PC)
+	case block.LoopTest:
+		s.opcode, s.n, s.imm = opLoopTest, uint8(csrfile.SlotLoopCount.OfLoop(op.Loop)), op.Value
+	case block.CountPass:
+		s.opcode, s.n = opCountPass, uint8(csrfile.SlotLoopCount.OfLoop(op.Loop))
+	case block.KeyAddress:
+		s.opcode, s.rs2, s.imm, s.mask = opKey, isa.Zero, in.Imm, op.Value
+		if s.flip = uint32(block.EntrySize) << op.KeyAt >> bits.TrailingZeros32(op.Value); in.Is(isa.Indexed) {
+			s.rs2 = in.Index()
 		}
-	case kind == block.Constant && in.Op != isa.Add:
-		s.opcode, s.differ, s.imm = opCombine, 1, op.Value
-	case kind == block.LoopGuard:
-		s.opcode, s.n, s.imm, s.mask = opExpect, uint8(csrfile.SlotLoopEnd.OfLoop(op.Loop)), uint32(op.PC), op.Value
-	case kind == block.NoLoopGuard:
-		s.opcode, s.n, s.imm = opExpect, uint8(csrfile.SlotLoopEnd.OfLoop(op.Loop)), uint32(op.PC)
-	case kind == block.LoopOn:
-		s.opcode, s.n = opLoopOn, uint8(csrfile.SlotLoopCount.OfLoop(op.Loop))
-	case in.Accesses():
-		if rare := in.Is(isa.Indexed) && in.Is(isa.PostIncrement) || in.Class == isa.ClassLoad && e.GuardLoads; !rare {
-			s.access(in)
+	case block.Plain:
+		if in.Accesses() {
+			s.access(b, op)
+		} else if in.Class == isa.ClassALU || in.Class == isa.ClassMul {
+			s.arithmetic(in)
 		}
-	case in.Class == isa.ClassALU || in.Class == isa.ClassMul:
-		s.arithmetic(in)
 	}
 	return s
 }
@@ -101,18 +108,33 @@ func (s *step) branch(in *isa.Inst, exitIfTaken bool) {
 	}
 }
 
-func (s *step) access(in *isa.Inst) {
-	s.opcode, s.n, s.mask, s.imm = opLoad, in.Size-1, math.MaxUint32>>(32-8*in.Size), in.Imm
+func (s *step) access(b *block.Block, op *block.Op) {
+	in, a := &op.Inst, &op.Access
+	post := in.Is(isa.PostIncrement)
+	if post && (in.Is(isa.Indexed) || a.Fixed || a.Base != bus.L2Base) || in.Class == isa.ClassLoad && a.GuardSize != 0 {
+		return
+	}
+	if s.span = math.MaxUint32; a.Checks {
+		r := b.Ranges[a.Ranges][0]
+		if r.High-r.Low < bus.Addr(a.High-a.Low) {
+			return
+		}
+		s.low, s.span, s.n, s.want = uint32(r.Low-a.Base)-uint32(a.Low), uint32(r.High-r.Low)-uint32(a.High-a.Low), a.Mask, a.Want
+	}
+	s.opcode, s.mask, s.imm = opLoad, math.MaxUint32>>(32-8*in.Size), in.Imm
 	if in.Is(isa.Signed) {
 		s.flip = s.mask/2 + 1
 	}
 	if in.Class == isa.ClassStore {
 		s.opcode = opStore
 	}
-	if in.Is(isa.PostIncrement) {
+	switch {
+	case post:
 		s.opcode, s.rs3 = s.opcode-opLoad+opLoadPost, destination(in.Rs1)
-	} else {
-		s.imm -= uint32(bus.L2Base)
+	case a.Fixed:
+		s.rs1, s.imm = isa.Zero, uint32(a.Addr-a.Base)
+	default:
+		s.imm -= uint32(a.Base)
 	}
 }
 

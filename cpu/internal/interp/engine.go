@@ -1,108 +1,144 @@
+// Package interp executes planned blocks on any host.
 package interp
 
 import (
-	"math"
-
+	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
+	"github.com/pulpemu/pulpemu/csr"
 )
 
-// Engine runs the blocks of one cache.
+// Engine is a block.Engine.
 type Engine struct {
 	Cache *block.Cache
 	FPU   alu.FPU
-	// GuardLoads makes loads respect the guards too. It may change only at a flush.
-	GuardLoads bool
 
-	routines []*routine
-	// extra is the cycles that divides have taken beyond the plan.
-	extra int64
+	// routines are by block ID. An entry is linked to one by 1 + that.
+	routines []routine
+	totals   csr.Totals
 }
 
-// Flush forgets all blocks.
+// routine is a block made ready for the inner loop.
+type routine struct {
+	steps []step
+	block *block.Block
+}
+
+// Flush implements block.Engine.
 func (e *Engine) Flush() {
 	clear(e.routines)
 	e.routines = e.routines[:0]
 }
 
-// Drop forgets one block.
+// Drop implements block.Engine.
 func (e *Engine) Drop(b *block.Block) {
-	if b.ID < len(e.routines) && e.routines[b.ID] != nil {
-		*e.routines[b.ID] = routine{longest: math.MaxInt64} // links to it now fail as if out of budget
-		e.routines[b.ID] = nil
+	if int(b.ID) < len(e.routines) {
+		e.routines[b.ID] = routine{}
 	}
 }
 
-// Pass executes b from an entry, for at most budget cycles.
-func (e *Engine) Pass(b *block.Block, entry block.Entry, budget int64) block.Outcome {
-	r := e.routine(b)
-	from, before := int(entry.Op), &b.Exits[entry.Bail].Events
-	budget += before.Cycles()
-	steps := r.steps[:r.fitting(from, budget)]
-	taken := e.pass(e.Cache.Arena, r, steps, from)
-	exit, events := &b.Exits[taken], &e.Cache.Arena.Frame.Events
-	events.Add(&exit.Events)
-	events.Sub(before)
-	budget -= exit.Events.Cycles() + e.extra
-	e.extra = 0
-	outcome := e.outcome(r, taken, budget)
-	if len(steps) < len(r.steps) && exit.Way == block.Stepped {
-		outcome.Way = block.Short
+func (e *Engine) prepare(b *block.Block) (code uint32) {
+	for len(e.routines) <= int(b.ID) {
+		e.routines = append(e.routines, routine{})
 	}
-	return outcome
+	if r := &e.routines[b.ID]; r.block == nil {
+		*r = routine{make([]step, len(b.Ops)), b}
+		for i := range b.Ops {
+			r.steps[i] = compact(b, &b.Ops[i])
+		}
+	}
+	return uint32(b.ID) + 1
 }
 
-// Run executes b and the blocks that follow it, for as long as each is sure to fit the budget.
-func (e *Engine) Run(b *block.Block, budget int64) block.Outcome {
-	a := e.Cache.Arena
-	for r := e.routine(b); ; {
-		taken := e.pass(a, r, r.steps, 0)
-		exit := &r.block.Exits[taken]
-		a.Frame.Events.Add(&exit.Events)
-		budget -= exit.Events.Cycles() + e.extra
-		e.extra = 0
-		if next := r.next[taken]; next != nil && budget >= next.longest {
-			r = next
-			continue
+// Run implements block.Engine.
+func (e *Engine) Run(at *block.Point, budget int32) block.Outcome {
+	c := e.Cache
+	a := c.Arena
+	a.Frame.Budget, a.Frame.Row = budget-at.Lead, uint32(at.Row)
+	for code := e.prepare(at.Block); ; {
+		r := &e.routines[code-1]
+		b, careful := r.block, a.Frame.Budget < r.block.Longest
+		if careful && a.Frame.Deadline == 0 {
+			at, _ = c.PointOf(block.Slot(a.Frame.Row))
+			return block.Outcome{At: at}
 		}
-		outcome := e.outcome(r, taken, budget)
-		if budget = outcome.Left; outcome.Next == nil || budget < outcome.Next.Longest {
-			return outcome
+		slot, i, late := e.pass(a, r, careful)
+		row := block.Slot(a.Frame.Row)
+		if slot == 0 {
+			return c.Bail(b, i, row, late)
 		}
-		next := e.routine(outcome.Next)
-		if exit.Way == block.Direct {
-			r.next[taken] = next
+		if c.Entry(slot).Code == 0 {
+			_, next := c.Exit(b, i, row)
+			if next.Block == nil {
+				c.Take(slot)
+				return block.Outcome{At: next}
+			}
+			c.Link(slot, row, next, e.prepare(next.Block))
 		}
-		r = next
+		code = e.follow(a, slot)
 	}
 }
 
-func (e *Engine) outcome(r *routine, taken uint32, left int64) block.Outcome {
-	exit := &r.block.Exits[taken]
-	outcome := block.Outcome{State: &exit.State, Position: exit.Position, Left: left}
-	switch exit.Way {
-	case block.Landed:
-		return e.Cache.Land(e.Cache.Arena.Frame.Target, left)
-	case block.Direct:
-		outcome.Next = e.Cache.Find(exit.PC, &exit.State)
+// follow takes an entry that is linked.
+func (e *Engine) follow(a *arena.Arena, slot block.Slot) (code uint32) {
+	entry := e.Cache.Entry(slot)
+	a.Frame.Events.Add(e.Cache.Events(entry))
+	a.Frame.Budget -= entry.Charge
+	if a.Frame.Row = uint32(entry.Next); e.Cache.Trail != nil {
+		e.Cache.LeaveMark(slot)
 	}
-	return outcome
+	return entry.Code
 }
 
-// pass runs the steps from index i, which are the first of the routine's, and gives the exit taken.
-func (e *Engine) pass(a *arena.Arena, r *routine, steps []step, i int) uint32 {
-	for {
-		var left bool
-		if i, left = common(a, steps, i, e.Cache.RAMSize); left {
-			return uint32(steps[i].side)
+// pass runs a block up to the op by which it leaves, and gives the entry for that, or 0 if it bails.
+func (e *Engine) pass(a *arena.Arena, r *routine, careful bool) (slot block.Slot, i int, late bool) {
+	b := r.block
+	for steps := r.steps; ; i++ {
+		if careful {
+			steps = r.steps[:fitting(b.Ops, i, a.Frame.Budget)]
 		}
-		if i == len(steps) {
-			return uint32(r.steps[i].bail)
+		var leaves bool
+		i, leaves = common(a, steps, i)
+		op, row := &b.Ops[i], block.Slot(a.Frame.Row)
+		switch {
+		case leaves:
+			return row + op.Exit, i, false
+		case i == len(steps):
+			return 0, i, true
+		case op.Kind == block.Lookup:
+			if e.Cache.Entry(row+op.Exit).Code == 0 {
+				e.Cache.Lookup(b, i, row)
+			}
+			e.follow(a, row+op.Exit)
+		case op.Kind == block.Return || op.Kind == block.Indirect:
+			return e.jump(a, b, i), i, false
+		case !e.general(a, b, op):
+			return 0, i, false
 		}
-		if exit, left := e.general(a, &r.block.Ops[i]); left {
-			return uint32(exit)
-		}
-		i++
 	}
+}
+
+// jump carries out a jalr and gives its edge, linked, or 0 if it has to bail.
+func (e *Engine) jump(a *arena.Arena, b *block.Block, i int) block.Slot {
+	c, op, row := e.Cache, &b.Ops[i], block.Slot(a.Frame.Row)
+	target := (a.Regs[op.Inst.Rs1] + op.Inst.Imm) &^ 1
+	slot := c.Find(row+op.Exit, target)
+	if slot == 0 || c.Entry(slot).Code == 0 {
+		var next *block.Point
+		if slot, next = c.Jump(b, i, row, bus.Addr(target)); slot == 0 {
+			return 0
+		}
+		c.Link(slot, row, next, e.prepare(next.Block))
+	}
+	a.Regs[destination(op.Inst.Rd)] = op.Link()
+	return slot
+}
+
+// fitting gives the index of the first op, from the given one on, for which the budget is too small.
+func fitting(ops []block.Op, from int, budget int32) int {
+	for from < len(ops) && (ops[from].Due < 0 || int32(ops[from].Due) <= budget) {
+		from++
+	}
+	return from
 }

@@ -2,6 +2,7 @@ package interp
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
@@ -10,53 +11,67 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/timing"
+	"github.com/pulpemu/pulpemu/csr"
 )
 
-// general runs any op. It gives the exit, if the op takes one.
-func (e *Engine) general(a *arena.Arena, op *block.Op) (exit uint16, left bool) {
-	in, x, slots := &op.Inst, &a.Regs, &a.CSR.Slots
+// general runs an op that stays in its block, unless it has to bail.
+func (e *Engine) general(a *arena.Arena, b *block.Block, op *block.Op) bool {
+	in, x := &op.Inst, &a.Regs
 	switch op.Kind {
-	case block.Constant, block.Return, block.Indirect:
-		target := bus.Addr(x[in.Rs1]+in.Imm) &^ 1
-		if uint32(target-bus.L2Base) >= e.Cache.RAMSize || op.Kind == block.Constant && target != op.Target {
-			return op.Bail, true
-		}
-		a.Frame.Target, x[destination(in.Rd)] = target, op.Link()
-		return op.Side, op.Kind == block.Indirect || target != op.Target
+	case block.Plain:
+		return e.execute(a, b, op)
 	case block.Divide:
-		latency := e.Cache.Model.Latency(in, 0, x[in.Rs2])
-		x[destination(in.Rd)] = alu.Eval(in, x[in.Rs1], x[in.Rs2], 0)
-		e.extra += max(int64(latency)-timing.SteadyDivide, 0)
-		return op.Side + uint16(latency) - timing.ShortestDivide, latency < timing.SteadyDivide
+		extra := int32(e.Cache.Latency(in, 0, x[in.Rs2])) - timing.SteadyDivide
+		if extra < 0 {
+			return false
+		}
+		a.Frame.Events[0] += uint64(extra)
+		a.Frame.Budget -= extra
+		return e.execute(a, b, op)
 	case block.TimedFloat:
-		special := uint32(e.Cache.Model.Latency(in, x[in.Rs1], x[in.Rs2])) != op.Value
-		if !e.execute(a, op) {
-			return op.Bail, true
+		return e.Cache.Latency(in, x[in.Rs1], x[in.Rs2]) == op.Latency && e.execute(a, b, op)
+	case block.Counter:
+		operation, operand := CSROperation(a, in)
+		x[destination(in.Rd)] = a.CSR.Access(csr.Number(in.Imm), operation, operand, e.totalsAt(a, b, op))
+	case block.EndCycle:
+		a.CSR.EndCycle(e.totalsAt(a, b, op), false)
+	case block.NoteMasking:
+		now := a.Pipe.Now + bus.Cycle(a.Frame.Events.Cycles()+b.Moments[op.Moment].Cycles())
+		a.Masking.Note(a.CSR.Slots[csrfile.SlotMStatus]&csrfile.StatusMIE, op.PC, bus.Addr(x[isa.RA]), now)
+	case block.KeyRegion:
+		addr, _ := Address(a, in)
+		a.Frame.Row += min(uint32(addr-op.Access.Base)/timing.PrivateSize, 2) * uint32(block.EntrySize) << op.KeyAt
+	case block.KeyLatency:
+		latency := e.Cache.Latency(in, x[in.Rs1], x[in.Rs2])
+		key := uint32(latency) - timing.ShortestDivide
+		if in.Class != isa.ClassDivide {
+			key = alu.Bit(latency == e.Cache.Latency(in, 0, 0))
 		}
-		return op.Side, special
-	case block.ReadCounter:
-		if slots[csrfile.SlotRunning]&op.Value != 0 {
-			return op.Bail, true
-		}
-	case block.LoopGuard, block.NoLoopGuard: // the inner loop has found them false
-		return op.Bail, true
-	case block.LoopBack:
-		count := &slots[csrfile.SlotLoopCount.OfLoop(op.Loop)]
-		again := *count >= 2
-		*count -= alu.Bit(again)
-		return op.Side, again
+		a.Frame.Row += key * uint32(block.EntrySize) << op.KeyAt
+	case block.CheckStack:
+		return a.Stack.Holds(x[in.Rs1] + in.Imm)
+	default: // a Bail, or a guard that the inner loop has found false
+		return false
 	}
-	return op.Bail, !e.execute(a, op)
+	return true
+}
+
+func (e *Engine) totalsAt(a *arena.Arena, b *block.Block, op *block.Op) *csr.Totals {
+	events := a.Frame.Events
+	events.Add(&b.Moments[op.Moment])
+	e.totals = a.Pipe.Totals
+	events.AddTo(&e.totals)
+	return &e.totals
 }
 
 // execute carries out the op's instruction, unless it has to bail.
-func (e *Engine) execute(a *arena.Arena, op *block.Op) bool {
+func (e *Engine) execute(a *arena.Arena, b *block.Block, op *block.Op) bool {
 	in, x := &op.Inst, &a.Regs
 	switch in.Class {
 	case isa.ClassLoad, isa.ClassStore:
-		return e.access(a, in)
+		return access(a, b, op)
 	case isa.ClassCSR:
-		return accessCSR(a, op)
+		return e.accessCSR(a, op)
 	case isa.ClassLoop:
 		SetUpLoop(a, in, op.PC)
 	case isa.ClassFloat, isa.ClassFloatDivide:
@@ -86,10 +101,21 @@ func Address(a *arena.Arena, in *isa.Inst) (addr bus.Addr, base uint32) {
 	return bus.Addr(base), base
 }
 
-func (e *Engine) access(a *arena.Arena, in *isa.Inst) bool {
+func access(a *arena.Arena, b *block.Block, op *block.Op) bool {
+	in, plan := &op.Inst, &op.Access
 	addr, base := Address(a, in)
-	at, store := uint32(addr-bus.L2Base), in.Class == isa.ClassStore
-	if at >= e.Cache.RAMSize || at&uint32(in.Size-1) != 0 || (store || e.GuardLoads) && guarded(a, at, in.Size) {
+	if plan.Fixed {
+		addr = plan.Addr
+	}
+	holds := func(r block.Range) bool {
+		first, size := addr+bus.Addr(plan.Low), bus.Addr(plan.High-plan.Low)
+		return size <= r.High-r.Low && first-r.Low <= r.High-r.Low-size
+	}
+	if plan.Checks && (uint8(addr)&plan.Mask != plan.Want || !slices.ContainsFunc(b.Ranges[plan.Ranges], holds)) {
+		return false
+	}
+	at, store := uint32(addr-plan.Base), in.Class == isa.ClassStore
+	if (store || plan.GuardSize != 0) && slices.Max(a.Guard[at:at+uint32(in.Size)]) != 0 {
 		return false
 	}
 	word := binary.LittleEndian.Uint32(a.RAM[at:])
@@ -109,15 +135,21 @@ func CSROperation(a *arena.Arena, in *isa.Inst) (csrfile.Operation, uint32) {
 	return csrfile.Operation(in.Op - isa.CSRWrite), a.Regs[in.Rs1] | uint32(in.Aux)
 }
 
-func accessCSR(a *arena.Arena, op *block.Op) bool {
+func (e *Engine) accessCSR(a *arena.Arena, op *block.Op) bool {
 	register, writable := &a.CSR.Slots[op.Storage.Slot], op.Storage.Writable
 	operation, operand := CSROperation(a, &op.Inst)
 	old := *register
 	updated := old&^writable | operation.Apply(old, operand)&writable
-	if a.Raised != 0 && op.MayEnableInterrupts() || updated != old && op.MovesLoopEnd() {
+	if a.Raised != 0 && op.MayEnableInterrupts() {
 		return false
 	}
-	*register, a.Regs[destination(op.Inst.Rd)] = updated, old
+	if end := updated - uint32(bus.L2Base); op.MovesLoopEnd() && end < e.Cache.RAMSize && !a.LoopEnds[end/2] {
+		return false
+	}
+	if *register = updated; op.Storage.Hidden {
+		old = 0
+	}
+	a.Regs[destination(op.Inst.Rd)] = old
 	return true
 }
 

@@ -1,84 +1,66 @@
-// Package jit turns planned blocks into x86-64 code and runs it.
-//
-// A block is entered with its longest pass already taken from the budget. Each
-// exit adds its events with one vector add and settles the budget with one
-// subtraction, which also pays for the next block once the two are linked.
+// Package jit turns planned blocks into host code and runs it. It decides what
+// is translated when, and links the pieces; package regs chooses their registers.
+// Only the target.Emitter knows the host's instructions.
 package jit
 
 import (
-	"fmt"
-
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
-	"github.com/pulpemu/pulpemu/cpu/internal/arena"
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
-	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
-	"github.com/pulpemu/pulpemu/cpu/internal/execmem"
-	"github.com/pulpemu/pulpemu/cpu/internal/fpu"
-	"github.com/pulpemu/pulpemu/cpu/internal/x86"
+	"github.com/pulpemu/pulpemu/cpu/internal/isa"
+	"github.com/pulpemu/pulpemu/cpu/internal/jit/amd64"
+	"github.com/pulpemu/pulpemu/cpu/internal/jit/regs"
+	"github.com/pulpemu/pulpemu/cpu/internal/jit/target"
 )
 
-// Engine runs the blocks of one cache as host code.
+// Engine is a block.Engine.
 type Engine struct {
-	code
-	cache *block.Cache
-	fpu   alu.FPU
-	// guardLoads makes loads respect the guards too.
-	guardLoads bool
-
-	doors map[assignment]doors
-	// leaves has the way out for each assignment. It takes the number of the exit in AX.
-	leaves map[assignment]x86.Offset
-	// versions has the first translation of each block by ID, or nil.
-	versions []*version
-	exits    []exit
-	// floats says that some code uses the host's inexact flag.
-	floats bool
+	emitter target.Emitter
+	cache   *block.Cache
+	// translations are by block ID.
+	translations []translation
+	// doors lead from the entries of the table into blocks.
+	doors map[door]target.Offset
 	// err is the host's refusal to let code be written, after which nothing is run.
 	err error
 }
 
-// version is one translation of a block.
-type version struct {
-	doors
-	held assignment
-	// again is where the block's own loop comes back to, behind the tests that it need not repeat.
-	body, again x86.Offset
-	// incoming are the numbers of the exits that are linked to the block, kept in its first version.
+// translation is what there is of one block.
+type translation struct {
+	usual, careful version
+	// common is the assignment of the first version.
+	common regs.Assignment
+	// shorts counts the deadlines that have fallen within it.
+	shorts uint8
+	// incoming are the numbers of the exits whose jumps lead to it.
 	incoming []uint32
 }
 
-// missedLanding is the number of the exit that an indirect jump takes to an address without code.
-const missedLanding = 0
+// version is a block as host code, if entry is not 0.
+type version struct {
+	entry target.Offset
+	held  regs.Assignment
+}
 
 // New returns an engine, or says why this host cannot have one.
 func New(cache *block.Cache, unit alu.FPU) (*Engine, error) {
-	if err := checkHost(); err != nil {
+	emitter, err := amd64.New(cache, unit)
+	if err != nil {
 		return nil, err
 	}
-	memory, err := execmem.New(codeSize)
-	if err != nil {
-		return nil, fmt.Errorf("the host refuses executable memory: %w", err)
-	}
-	e := &Engine{code: code{memory: memory}, cache: cache, fpu: unit}
-	frame := &cache.Arena.Frame
-	frame.Code, frame.CleanFloat = memory.Base(), cleanFloatControl
-	e.Flush(false)
+	e := &Engine{emitter: emitter, cache: cache}
+	e.Flush()
 	return e, e.err
 }
 
 // Close releases the code.
-func (e *Engine) Close() { e.memory.Close() }
+func (e *Engine) Close() { e.emitter.Close() }
 
-// Flush forgets all blocks.
-func (e *Engine) Flush(guardLoads bool) {
-	e.reset()
-	clear(e.exits)
-	clear(e.versions)
-	e.guardLoads, e.floats, e.versions, e.exits = guardLoads, false, e.versions[:0], append(e.exits[:0], exit{})
-	e.doors, e.leaves = map[assignment]doors{}, map[assignment]x86.Offset{}
-	e.emitMiss()
-	e.note(e.commit())
+// Flush implements block.Engine.
+func (e *Engine) Flush() {
+	e.emitter.Reset()
+	e.translations, e.doors = nil, map[door]target.Offset{}
+	e.commit()
 }
 
 func (e *Engine) note(err error) {
@@ -87,59 +69,111 @@ func (e *Engine) note(err error) {
 	}
 }
 
-// MakeRoom flushes the cache if the room for code has run out. It reports false if the host no longer lets code be written.
-func (e *Engine) MakeRoom() bool {
-	if e.full() {
-		e.cache.Flush()
+func (e *Engine) commit() {
+	if e.note(e.emitter.Commit()); e.emitter.Full() {
+		e.cache.Overflow()
 	}
-	return e.err == nil
 }
 
-// Run executes b and the blocks that follow it, for as long as each is sure to fit the budget.
-func (e *Engine) Run(b *block.Block, budget int64) block.Outcome {
-	a := e.cache.Arena
-	outcome := block.Outcome{State: &b.State, Position: block.Position{PC: b.PC}, Left: budget, Next: b}
-	for ; b != nil && outcome.Left >= b.Longest && !e.full(); b = outcome.Next {
-		v := e.version(b)
-		if v == nil {
-			v = e.translate(b, nil)
-			e.note(e.commit())
+// Err says why the host no longer lets code be written.
+func (e *Engine) Err() error { return e.err }
+
+func (e *Engine) translationOf(b *block.Block) *translation {
+	for len(e.translations) <= int(b.ID) {
+		e.translations = append(e.translations, translation{})
+	}
+	return &e.translations[b.ID]
+}
+
+// Run implements block.Engine.
+func (e *Engine) Run(at *block.Point, budget int32) block.Outcome {
+	frame := &e.cache.Arena.Frame
+	for {
+		b := at.Block
+		if b == nil || b.Idle || e.cache.Overflown() {
+			return block.Outcome{At: at}
+		}
+		frame.Budget, frame.Row = budget-frame.Events.Cycles()-at.Lead, uint32(at.Row)
+		t := e.translationOf(b)
+		v := &t.usual
+		if frame.Budget < b.Longest {
+			if frame.Deadline == 0 || !e.wantsCare(t) {
+				return block.Outcome{At: at, Stepped: frame.Deadline != 0}
+			}
+			v = &t.careful
+		}
+		if v.entry == 0 {
+			e.emitter.Start()
+			e.translate(b, v, regs.Usual().Suit(b), target.Style{Careful: v == &t.careful})
+			e.commit()
 		}
 		if e.err != nil {
-			break
+			return block.Outcome{At: at}
 		}
-		a.Frame.Budget = outcome.Left - b.Longest
-		e.call(a, v)
-		if a.Frame.Exit == missedLanding {
-			outcome = e.cache.Land(bus.L2Base+2*a.Frame.Target, a.Frame.Budget)
-			continue
+		stop := e.emitter.Run(v.entry, v.held)
+		for !stop.Bailed && e.emitter.Exit(stop.Number).Kind == target.Lookup {
+			x := e.emitter.Exit(stop.Number)
+			e.cache.Lookup(x.Block, int(x.Op), block.Slot(frame.Row))
+			stop = e.emitter.Run(x.Home, x.Held)
 		}
-		x := &e.exits[a.Frame.Exit]
-		outcome = block.Outcome{State: &x.State, Position: x.Position, Left: a.Frame.Budget + int64(x.refund), Next: x.next}
-		if outcome.Way == block.Stepped {
-			a.Frame.Events.Add(&x.Events)
-		} else if x.next == nil {
-			outcome.Next = e.link(a.Frame.Exit)
+		if stop.Bailed {
+			b = e.cache.Block(block.ID(stop.Number))
+			return e.cache.Bail(b, int(stop.Op), e.row(b), stop.Late)
 		}
-	}
-	return outcome
-}
-
-func (e *Engine) call(a *arena.Arena, v *version) {
-	origin := a.Frame.Code
-	if !e.floats {
-		enter(origin+uintptr(v.enter), origin+uintptr(v.body), a)
-		return
-	}
-	enter(origin+uintptr(v.enterFloats), origin+uintptr(v.body), a)
-	if a.Frame.HostFloat>>hostInexactBit&1 != 0 {
-		a.CSR.Slots[csrfile.SlotFFlags] |= uint32(fpu.Inexact)
+		if at = e.complete(stop.Number); at == nil {
+			x := e.emitter.Exit(stop.Number)
+			return e.cache.Bail(x.Block, int(x.Op), e.row(x.Block), false)
+		}
 	}
 }
 
-func (e *Engine) version(b *block.Block) *version {
-	for len(e.versions) <= b.ID {
-		e.versions = append(e.versions, nil)
+// wantsCare reports whether deadlines fall within a block so often that a careful version is quicker than stepping up to them.
+func (e *Engine) wantsCare(t *translation) bool {
+	if t.shorts < e.cache.Warmup/2 {
+		t.shorts++
+		return false
 	}
-	return e.versions[b.ID]
+	return true
+}
+
+func (e *Engine) row(b *block.Block) block.Slot {
+	if b.Keyed() {
+		return block.Slot(e.cache.Arena.Frame.Row)
+	}
+	return b.Start.Row
+}
+
+// complete does what an exit has left undone, and links it if it can. It gives the point behind it, or nil if its op must bail.
+func (e *Engine) complete(number uint32) *block.Point {
+	c, x := e.cache, *e.emitter.Exit(number) // a copy, since translating adds exits
+	row := e.row(x.Block)
+	switch x.Kind {
+	case target.Short:
+		e.linkCareful(&x)
+		at, _ := c.PointOf(row)
+		return at
+	case target.NoEdge:
+		op, registers := &x.Block.Ops[x.Op], &c.Arena.Regs
+		slot, next := c.Jump(x.Block, int(x.Op), row, bus.Addr(registers[op.Inst.Rs1]+op.Inst.Imm)&^1)
+		if next != nil {
+			registers[op.Inst.Rd], registers[isa.Zero] = op.Link(), 0
+			c.Take(slot)
+			e.linkEntry(&x, slot, row, next)
+		}
+		return next
+	}
+	slot, next := c.Exit(x.Block, int(x.Op), row)
+	if x.Kind != target.End {
+		c.Take(slot)
+	}
+	switch {
+	case x.Kind == target.Branch && x.Block.Keyed():
+		e.linkBranch(&x)
+	case next.Block == nil:
+	case x.Block.Keyed():
+		e.linkEntry(&x, slot, row, next)
+	default:
+		e.linkExit(&x, number, slot, next)
+	}
+	return next
 }

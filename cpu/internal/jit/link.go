@@ -2,130 +2,123 @@ package jit
 
 import (
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
-	"github.com/pulpemu/pulpemu/cpu/internal/x86"
+	"github.com/pulpemu/pulpemu/cpu/internal/jit/regs"
+	"github.com/pulpemu/pulpemu/cpu/internal/jit/target"
 )
 
-// exit is what Run needs to know when generated code has left by a certain way.
-type exit struct {
-	*block.Exit
-	// next is the block that it is linked to.
-	next *block.Block
-	// refund is what to add to the budget to get the cycles left.
-	refund int32
+// A block of up to copyLength ops is translated anew behind a side exit, up to copyDepth deep, which saves a jump.
+const copyLength, copyDepth = 16, 2
 
-	// The rest is for linking a Direct exit. Cost is what it charges until then.
-	cost int32
-	// held, owed and depth are those of the translator at the exit.
-	held  assignment
-	owed  debts
-	depth uint8
-	// loops says that it leads back to its own block.
-	loops bool
-	// stub is where it starts, and leave where it returns to Run, right behind the charge and the jump to patch.
-	stub, leave x86.Offset
-	// branch is the end of the conditional jump that leads to it, or 0 if it ends the main path.
-	branch x86.Fixup
+// door is the way from code with some assignment into a block. Row is what it has to set, if the entry does not.
+type door struct {
+	from regs.Assignment
+	to   block.ID
+	row  block.Slot
 }
 
-const (
-	conditionalJumpSize = 6
-	// A block of up to copyLength ops is translated anew behind a side exit, up to copyDepth deep, which saves a jump.
-	copyLength, copyDepth = 16, 2
-)
+func (e *Engine) translate(b *block.Block, v *version, held regs.Assignment, style target.Style) {
+	if t := e.translationOf(b); t.usual.entry == 0 && t.careful.entry == 0 {
+		t.common = held
+	}
+	style.Common = e.translationOf(b).common
+	v.held, v.entry = held, e.emitter.Translate(b, held, style)
+}
 
-// link makes an exit go straight to the block behind it, if that has been planned.
-func (e *Engine) link(number uint32) *block.Block {
-	x := &e.exits[number]
-	next := e.cache.Find(x.PC, &x.State)
-	if next == nil || e.full() {
+// goOn emits the way from an exit into a version of a block, translating that on the spot if it has not been.
+// Admit is the point, if the block is keyed and the exit does not see to its row.
+func (e *Engine) goOn(x *target.Exit, b *block.Block, v *version, style target.Style, admit *block.Point) {
+	if v.entry == 0 {
+		v.held = x.Held.Suit(b)
+	}
+	if e.emitter.Reassign(x.Held, v.held); admit != nil {
+		e.emitter.Admit(admit, x.Kind == target.NoEdge)
+	}
+	if v.entry == 0 {
+		e.translate(b, v, v.held, style)
+	} else {
+		e.emitter.Jump(v.entry)
+	}
+}
+
+// enter gives code that does no more than goOn.
+func (e *Engine) enter(x *target.Exit, b *block.Block, v *version, style target.Style, admit *block.Point) target.Offset {
+	if v.entry != 0 && v.held == x.Held && admit == nil {
+		return v.entry
+	}
+	start := e.emitter.Start()
+	e.goOn(x, b, v, style, admit)
+	e.commit()
+	return start
+}
+
+func admission(from *target.Exit, next *block.Point) *block.Point {
+	if next.Block.Keyed() && !from.Block.Keyed() {
 		return next
 	}
-	x.next, x.refund = next, int32(next.Longest)
-	e.linkTo(*x, next) // a copy, since translating adds exits
-	to := e.version(next)
-	to.incoming = append(to.incoming, number)
-	return next
+	return nil
 }
 
-// Drop undoes the links to a block, whose code then cannot be reached.
+// linkExit makes an exit of a fixed block go straight to the block behind it.
+func (e *Engine) linkExit(x *target.Exit, number uint32, slot block.Slot, next *block.Point) {
+	if e.cache.Overflown() {
+		return
+	}
+	b, style := next.Block, target.Style{}
+	t := e.translationOf(b)
+	if t.incoming = append(t.incoming, number); x.Kind == target.End {
+		e.note(e.emitter.Aim(x, e.enter(x, b, &t.usual, style, admission(x, next))))
+		return
+	}
+	start, v := e.emitter.Start(), &t.usual
+	if v.entry != 0 && len(b.Ops) <= copyLength && !b.Loops && x.Style.Depth < copyDepth && !e.cache.Large() {
+		v, style.Depth = &version{}, x.Style.Depth+1
+	}
+	e.emitter.Leave(x, slot)
+	e.goOn(x, b, v, style, admission(x, next))
+	e.commit()
+	e.note(e.emitter.Aim(x, start))
+}
+
+// linkBranch gives a side exit of a keyed block the code that looks up its entry.
+func (e *Engine) linkBranch(x *target.Exit) {
+	if !e.cache.Overflown() {
+		start := e.emitter.Start()
+		e.emitter.Leave(x, 0)
+		e.commit()
+		e.note(e.emitter.Aim(x, start))
+	}
+}
+
+// linkEntry links an entry of the table, to which an exit has led.
+func (e *Engine) linkEntry(x *target.Exit, slot, row block.Slot, next *block.Point) {
+	if e.cache.Overflown() {
+		return
+	}
+	d, admit := door{from: x.Held, to: next.Block.ID}, admission(x, next)
+	if admit != nil {
+		d.row = next.Row
+	}
+	code := e.doors[d]
+	if code == 0 {
+		code = e.enter(x, next.Block, &e.translationOf(next.Block).usual, target.Style{}, admit)
+		e.doors[d] = code
+	}
+	e.cache.Link(slot, row, next, uint32(code))
+}
+
+// linkCareful makes a block that finds the budget too small go on with its careful version, once there is one.
+func (e *Engine) linkCareful(x *target.Exit) {
+	if v := &e.translationOf(x.Block).careful; v.entry != 0 && e.cache.Arena.Frame.Deadline != 0 && !e.cache.Overflown() {
+		e.note(e.emitter.Aim(x, e.enter(x, x.Block, v, target.Style{}, nil)))
+	}
+}
+
+// Drop implements block.Engine. It undoes the links to the block, whose code then cannot be reached.
 func (e *Engine) Drop(b *block.Block) {
-	v := e.version(b)
-	if v == nil {
-		return
+	t := e.translationOf(b)
+	for _, number := range t.incoming {
+		x := e.emitter.Exit(number)
+		e.note(e.emitter.Aim(x, x.Home))
 	}
-	for _, number := range v.incoming {
-		x := &e.exits[number]
-		x.next, x.refund = nil, 0
-		if x.branch != 0 {
-			e.aim(x, x.stub, 0)
-		} else {
-			e.aim(x, x.leave, x.cost)
-		}
-	}
-	e.versions[b.ID] = nil
-}
-
-// aim points an exit's jump at an entry. A side exit's charge is made at the entry.
-func (e *Engine) aim(x *exit, entry x86.Offset, charge int32) {
-	jump := x86.Offset(x.branch)
-	if jump == 0 {
-		jump = x.leave
-		e.note(e.patch(jump-conditionalJumpSize, uint32(charge)))
-	}
-	e.note(e.patch(jump, uint32(entry-jump)))
-}
-
-func (e *Engine) linkTo(x exit, next *block.Block) {
-	to, charge := e.version(next), x.cost+x.refund
-	direct := to != nil && to.held == x.held
-	var entry x86.Offset
-	switch {
-	case x.branch != 0:
-		e.align()
-		entry = e.hot.Here()
-		x.owed.pay(&e.hot, x.held)
-		e.count(&e.hot, x.Events, charge)
-		if len(next.Ops) <= copyLength && !next.Loops && x.depth < copyDepth {
-			to, direct = nil, false
-		}
-		if direct {
-			e.hot.Jump(x86.NotLess, to.entry(&x))
-			e.hot.Jump(x86.Always, x.leave)
-		} else {
-			e.hot.Jump(x86.Less, x.leave)
-			e.goOn(&x, next, to)
-		}
-	case direct:
-		entry = to.entry(&x)
-	default:
-		e.align()
-		entry = e.hot.Here()
-		e.goOn(&x, next, to)
-	}
-	e.note(e.commit())
-	e.aim(&x, entry, charge)
-}
-
-// goOn emits the way from an exit into the next block: to its code, or if that is nil, into a new translation.
-func (e *Engine) goOn(from *exit, next *block.Block, to *version) {
-	if to == nil {
-		e.translate(next, from)
-		return
-	}
-	from.held.changeTo(to.held, &e.hot)
-	e.hot.Jump(x86.Always, to.entry(from))
-}
-
-func (v *version) entry(from *exit) x86.Offset {
-	if from.loops {
-		return v.again
-	}
-	return v.body
-}
-
-func (e *Engine) align() {
-	const alignment, trap = 16, 0xCC
-	for e.hot.Here()%alignment != 0 {
-		e.hot.Bytes(trap)
-	}
+	*t = translation{}
 }

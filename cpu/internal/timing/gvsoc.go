@@ -137,11 +137,14 @@ func (*GVSoC) Interrupt(p *Pipeline, _ *Op) { p.alert = false }
 // Dismiss implements Model.
 func (*GVSoC) Dismiss(*Pipeline, *Op) {}
 
+// Sleep implements Model.
+func (*GVSoC) Sleep(p *Pipeline, _ *Op, until bus.Cycle) { p.Now = until }
+
 // Wake implements Model.
-func (*GVSoC) Wake(p *Pipeline, _ *Op, slept bus.Cycle) {
+func (*GVSoC) Wake(p *Pipeline, _ *Op, slept bool) {
 	p.Now++
 	p.Totals[csr.Cycles]++
-	if slept != 0 {
+	if slept {
 		p.Totals[csr.Cycles]++
 	}
 }

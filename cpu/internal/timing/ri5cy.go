@@ -4,18 +4,24 @@ import (
 	"math/bits"
 
 	"github.com/pulpemu/pulpemu/bus"
-	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/csr"
+	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 // RI5CY steps the chip's pipeline one cycle at a time. This file has the
 // controller and the decode stage; the stages on either side have their own.
 type RI5CY struct {
-	// CSRs are the registers of the core; nil when planning.
-	CSRs *csrfile.File
-	// BankConflicts makes fetch and data compete for the banks of L2.
+	Counters Counters
+	// BankConflicts makes fetch, data and the uDMA's Ports compete for the banks of L2.
 	BankConflicts bool
+	Ports         platform.Ports
+}
+
+// Counters hear of the end of each cycle while Pipeline.Settling.
+type Counters interface {
+	// EndCycle is told whether the instruction that is now in execute has to stay there. It reports whether they have settled.
+	EndCycle(totals *csr.Totals, stays bool) (settled bool)
 }
 
 // decodeStage is the zero value between instructions, but for waking.
@@ -59,7 +65,7 @@ const (
 )
 
 // Traits implements Model.
-func (m *RI5CY) Traits() Traits { return Traits{Pipelined: true, Dynamic: m.BankConflicts} }
+func (m *RI5CY) Traits() Traits { return Traits{Pipelined: true, Banked: m.BankConflicts} }
 
 // Follower implements Model: a taken branch squashes an instruction that can still stall.
 func (*RI5CY) Follower(op *Op) (bus.Addr, bool) {
@@ -129,11 +135,10 @@ func aluWrites(in *isa.Inst) isa.RegSet {
 // tick runs one cycle with in in decode. It reports whether decode passed, and
 // whether the next instruction moved in.
 func (m *RI5CY) tick(p *Pipeline, op *Op, in *isa.Inst, c cycle) (passed, moved bool) {
-	h := p.hazards(in, c)
-	var lost contest
+	h, wish := p.hazards(in, c), p.wish(op, c)
+	var lost masters
 	if m.BankConflicts {
-		lost = p.contest(op, c)
-		p.arbitrate(op, c, lost)
+		lost = m.arbitrate(p, wish)
 	}
 	ready := p.executeReady(lost)
 	passed = h == 0 && ready
@@ -152,11 +157,10 @@ func (m *RI5CY) tick(p *Pipeline, op *Op, in *isa.Inst, c cycle) (passed, moved 
 	p.decode.stalled = !passed || c&halt != 0
 
 	p.advanceExecute(ready, h, lost)
-	moved = p.advanceFetch(op, c, passed && c&(halt|haltFetch) == 0, lost)
+	moved = m.advanceFetch(p, op, c, wish, passed && c&(halt|haltFetch) == 0, lost)
 	p.Now++
 	if p.Settling {
-		m.CSRs.EndCycle(totals, !ready)
-		p.Settling = !m.CSRs.Settled()
+		p.Settling = !m.Counters.EndCycle(totals, p.writeBack.answerIn > 1)
 	}
 	return passed, moved
 }
@@ -200,16 +204,12 @@ func (m *RI5CY) Issue(p *Pipeline, op *Op, limit bus.Cycle) bool {
 		p.decode = decodeStage{}
 	}
 	m.enter(p, op)
-	for in := op.Inst; p.Now <= limit; {
+	for in := op.Inst; p.Now <= limit && !p.Served; {
 		if !in.Issues() {
 			return true
 		}
 		c := p.decoding(in)
-		var lost contest
-		if m.BankConflicts {
-			lost = p.contest(op, c)
-		}
-		if p.hazards(in, c) == 0 && p.executeReady(lost) {
+		if p.hazards(in, c) == 0 && p.executeReady(m.dataLoss(p, op, c)) {
 			return true
 		}
 		m.tick(p, op, in, c)
@@ -278,11 +278,7 @@ func (m *RI5CY) refill(p *Pipeline, op *Op, leftover *isa.Inst) {
 // drain halts decode until execute has a result, and for one cycle at least.
 func (m *RI5CY) drain(p *Pipeline, op *Op, in *isa.Inst) {
 	for valid := false; !valid; {
-		var lost contest
-		if m.BankConflicts {
-			lost = p.contest(op, halt)
-		}
-		valid = p.executeValid(lost)
+		valid = p.executeValid(m.dataLoss(p, op, halt))
 		m.tick(p, op, in, halt)
 	}
 }
@@ -333,12 +329,23 @@ func (m *RI5CY) doze(p *Pipeline, op *Op) {
 	m.tick(p, op, &nothing, halt|asleep)
 }
 
-// Wake implements Model.
-func (m *RI5CY) Wake(p *Pipeline, op *Op, slept bus.Cycle) {
-	for p.Now -= slept; slept != 0 && p.decode.drowsy; slept-- {
-		m.doze(p, op)
+// Sleep implements Model.
+func (m *RI5CY) Sleep(p *Pipeline, op *Op, until bus.Cycle) {
+	for p.Now < until && !p.Served {
+		switch {
+		case p.decode.drowsy:
+			m.doze(p, op)
+		case p.Now >= p.Asks:
+			m.arbitrate(p, fetchWish{})
+			p.Now++
+		default:
+			p.Now = min(until, p.Asks)
+		}
 	}
-	p.Now += slept
+}
+
+// Wake implements Model.
+func (m *RI5CY) Wake(p *Pipeline, op *Op, _ bool) {
 	m.tick(p, op, &nothing, halt|asleep)
 	p.decode = decodeStage{waking: true}
 }

@@ -74,16 +74,17 @@ func (p *Pipeline) startExecute(op *Op, banks bool) {
 		if in.Class == isa.ClassLoad {
 			p.writeBack.lastLoad = in.Rd
 		}
-		if banks || op.Transfer[0].External || op.Transfers > 1 {
-			for i, t := range op.Transfer[:op.Transfers] {
-				ex.ports[i] = portOf(t, banks)
-			}
-			countExternal(p, op)
+		for i := range op.Transfers {
+			ex.ports[i] = portOf(&op.Transfer[i], banks)
 		}
+		countExternal(p, op)
 	}
 }
 
-func portOf(t Transfer, banks bool) port {
+// Route gives all that the timing of a transfer takes from it.
+func (t *Transfer) Route() uint16 { return uint16(bankOf(t.Addr))<<8 | uint16(min(t.Wait, maxWait)) }
+
+func portOf(t *Transfer, banks bool) port {
 	p := port{wait: uint8(min(t.Wait, maxWait))}
 	if b := bankOf(t.Addr); banks || b == bridge {
 		p.bank = b
@@ -106,7 +107,7 @@ func (*RI5CY) Grant(p *Pipeline, op *Op) bus.Cycle {
 		return max(p.Now+1, answer)
 	}
 	if op.Transfers == 1 {
-		first := portOf(op.Transfer[0], false)
+		first := portOf(&op.Transfer[0], false)
 		answer, bridged = grant()+1+bus.Cycle(first.wait), first.bank == bridge
 	}
 	return grant()
@@ -165,7 +166,7 @@ func (s *State) requests() bool {
 }
 
 // executeReady reports whether execute can take an instruction at the end of this cycle.
-func (s *State) executeReady(lost contest) bool {
+func (s *State) executeReady(lost masters) bool {
 	ex := &s.execute
 	switch {
 	case ex.class == isa.ClassBranch:
@@ -173,7 +174,7 @@ func (s *State) executeReady(lost contest) bool {
 	case s.writeBack.answerIn > 1, s.divider.returnIn == 1 && ex.aluPort:
 		return false
 	case ex.transfers != 0:
-		return ex.transfers == 1 && lost != dataLost && s.requests()
+		return ex.transfers == 1 && lost&dataLost == 0 && s.requests()
 	case ex.class >= isa.ClassFloat:
 		return s.divider.returnIn == 0
 	}
@@ -182,12 +183,12 @@ func (s *State) executeReady(lost contest) bool {
 
 // executeValid reports whether execute has a result in this cycle, which is what ends
 // a flush. The divide unit's will do, although it keeps the instruction there a cycle longer.
-func (s *State) executeValid(lost contest) bool {
+func (s *State) executeValid(lost masters) bool {
 	switch ex := &s.execute; {
 	case s.writeBack.answerIn > 1, ex.bubble:
 		return false
 	case ex.transfers != 0:
-		return lost != dataLost && s.requests()
+		return lost&dataLost == 0 && s.requests()
 	case ex.class == isa.ClassFloatDivide:
 		return s.divider.returnIn == 1
 	case ex.class == isa.ClassFloat:
@@ -197,9 +198,9 @@ func (s *State) executeValid(lost contest) bool {
 }
 
 // advanceExecute ends the cycle for execute, write-back and the divide unit.
-func (p *Pipeline) advanceExecute(ready bool, h hazards, lost contest) {
+func (p *Pipeline) advanceExecute(ready bool, h hazards, lost masters) {
 	ex, wb := &p.execute, &p.writeBack
-	granted := lost != dataLost && p.requests()
+	granted := lost&dataLost == 0 && p.requests()
 	if wb.answerIn != 0 {
 		if wb.answerIn--; wb.answerIn == 0 {
 			*wb = writeBackStage{lastLoad: wb.lastLoad}
@@ -257,6 +258,26 @@ func (p *Pipeline) advanceDivider(h hazards) {
 	}
 }
 
+// Lead bounds the cycles by which what is still under way can hold up all that follows.
+func (s *State) Lead() uint16 {
+	const refill, conflicts, useOfResult = 2, 3, 2
+	ex := &s.execute
+	lead := uint16(refill) + uint16(ex.busy) + uint16(s.writeBack.answerIn) + uint16(s.divider.returnIn) + useOfResult
+	for _, port := range ex.ports[:ex.transfers] {
+		lead += conflicts + uint16(port.wait)
+	}
+	if ex.class == isa.ClassFloatDivide {
+		lead += uint16(ex.busy) + 2 // it may have to start again
+	}
+	return lead
+}
+
+// AwaitsDevice reports whether an access that takes longer than one to L2 is under way.
+func (s *State) AwaitsDevice() bool {
+	ports := &s.execute.ports
+	return s.writeBack.answerIn > 1 || ports[0].wait|ports[1].wait != 0
+}
+
 // Steady reports whether, of a divide that has just issued, the cycles beyond
 // SteadyDivide can be skipped: nothing else is under way that they would outlast.
 func (p *Pipeline) Steady() bool {
@@ -267,7 +288,7 @@ func (p *Pipeline) Steady() bool {
 // long divide leaves the same State whatever its length.
 func (p *Pipeline) SkipDivide(limit bus.Cycle) {
 	const steadyBusy = SteadyDivide - 1
-	if busy := p.execute.busy; busy > steadyBusy && p.Steady() && p.Now+bus.Cycle(busy) <= limit {
+	if busy := p.execute.busy; busy > steadyBusy && p.Steady() && p.Now+bus.Cycle(busy) <= min(limit, p.Asks) {
 		p.execute.busy = steadyBusy
 		p.Now += bus.Cycle(busy - steadyBusy)
 		p.Totals[csr.Cycles] += uint64(busy - steadyBusy)

@@ -15,7 +15,10 @@ type Pipeline struct {
 	State
 	Now    bus.Cycle
 	Totals csr.Totals
-	banks  bankState
+	// Asks is no later than the next cycle in which the uDMA asks for a bank.
+	Asks bus.Cycle
+	// Served says that it has been granted one, which voids what the devices last said.
+	Served bool
 	// Settling says that the counters need to hear of each cycle.
 	Settling bool
 }
@@ -24,6 +27,7 @@ type Pipeline struct {
 // relative to Now and forgets what can no longer matter, so that it can key a block.
 type State struct {
 	// The fields are ordered, and sized, to leave no padding, so that states compare as plain memory.
+	banks     bankState
 	writeBack writeBackStage
 	execute   executeStage
 	divider   floatDivider
@@ -38,11 +42,14 @@ type Place struct {
 	PC bus.Addr
 	// Split says that it is 32 bits long and straddles two words.
 	Split bool
+	// Loops says that a hardware loop goes back to Start after it. Only a Banked model needs to know that early.
+	Loops bool
+	Start bus.Addr
 }
 
 // PlaceOf gives the place of an instruction at pc that starts with this halfword.
 func PlaceOf(pc bus.Addr, low uint16) Place {
-	return Place{pc, pc&2 != 0 && isa.Length(low) == 4}
+	return Place{PC: pc, Split: pc&2 != 0 && isa.Length(low) == 4}
 }
 
 // Transfer is the part of a load or store that lies within one word.
@@ -89,7 +96,7 @@ type Model interface {
 	// Latency gives Op.Latency for a divide or root of these operands.
 	Latency(in *isa.Inst, a, b uint32) uint8
 	// Issue advances to the cycle in which op takes effect. It stops short, and
-	// reports false, on reaching a cycle after limit; it can then be called again.
+	// reports false, on reaching a cycle after limit or once Served; it can then be called again.
 	Issue(p *Pipeline, op *Op, limit bus.Cycle) bool
 	// Grant gives the cycle in which the bus takes op's next transfer, which is to a device.
 	Grant(p *Pipeline, op *Op) bus.Cycle
@@ -99,8 +106,10 @@ type Model interface {
 	Interrupt(p *Pipeline, op *Op)
 	// Dismiss spends the time that an interrupt costs whose line falls as it is being taken.
 	Dismiss(p *Pipeline, op *Op)
-	// Wake ends the wfi in op, whose line is high now, after being low for slept cycles.
-	Wake(p *Pipeline, op *Op, slept bus.Cycle)
+	// Sleep lets time pass in a wfi, up to a later cycle or until Served.
+	Sleep(p *Pipeline, op *Op, until bus.Cycle)
+	// Wake ends the wfi, whose line is high now. Slept says that it has been low.
+	Wake(p *Pipeline, op *Op, slept bool)
 }
 
 // Traits are the differences between models that reach beyond timing.
@@ -108,14 +117,17 @@ type Traits struct {
 	// Pipelined says that writes to the loop registers and to frm take a while
 	// to show, and that an interrupt is acknowledged two cycles after it is seen.
 	Pipelined bool
-	// Dynamic says that timing depends on data addresses, so blocks cannot be planned.
-	Dynamic bool
+	// Banked says that timing depends on the banks of data, and on the Place of what is fetched next.
+	Banked bool
 	// LateTimer says that with the counters off a device's interrupt comes an instruction late.
 	LateTimer bool
 }
 
 // Waking reports whether RI5CY is in the cycle after a wfi in which decode is still empty.
 func (s *State) Waking() bool { return s.decode.waking }
+
+// Drowsy reports whether RI5CY's clock still runs in a wfi.
+func (s *State) Drowsy() bool { return s.decode.drowsy }
 
 // Alert reports whether GVSoC looks for an interrupt before the next instruction in any case.
 func (s *State) Alert() bool { return s.alert }
