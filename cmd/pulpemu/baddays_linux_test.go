@@ -95,6 +95,21 @@ func TestASecondCtrlCEndsARunWhoseOutputIsStuck(t *testing.T) {
 	assert.Equal(t, exitInterrupted, statusOf(process))
 }
 
+func TestOneSignalEndsACommandThatWaitsOnANamedPipe(t *testing.T) {
+	t.Parallel()
+	pipe := filepath.Join(t.TempDir(), "pipe")
+	require.NoError(t, unix.Mkfifo(pipe, 0o600))
+	process := startPulpemu(t, func(*exec.Cmd) {}, "run", "--trace", pipe, compileGuest(t, chattySource))
+	reader, err := os.Open(pipe)
+	require.NoError(t, err)
+	defer reader.Close()
+	// The trace of one slice of the run is far more than a pipe holds.
+	_, err = reader.Read(make([]byte, 1))
+	require.NoError(t, err)
+	require.NoError(t, process.Process.Signal(syscall.SIGTERM))
+	assert.Equal(t, 143, statusOf(process))
+}
+
 func TestAFullDiskIsReported(t *testing.T) {
 	full, err := os.OpenFile("/dev/full", os.O_WRONLY, 0)
 	require.NoError(t, err)

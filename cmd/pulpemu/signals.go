@@ -12,6 +12,10 @@ import (
 // once. Tools such as timeout(1) deliver one signal twice in a row.
 const insistAfter = 500 * time.Millisecond
 
+// giveUpAfter is how long the work has to end by itself after a signal. It may be
+// held where no context reaches, as in opening a named pipe.
+const giveUpAfter = 3 * time.Second
+
 // withSignals runs work with a context that Ctrl-C or a request to terminate
 // cancels, so that it can flush output and finish its files.
 func withSignals(con *console, work func(context.Context) int) int {
@@ -29,6 +33,7 @@ func withSignals(con *console, work func(context.Context) int) int {
 	go func() { done <- work(ctx) }()
 
 	var first time.Time
+	var overdue <-chan time.Time
 	signalled := exitInterrupted
 	for {
 		select {
@@ -37,9 +42,23 @@ func withSignals(con *console, work func(context.Context) int) int {
 				return signalled
 			}
 			return status
+		case <-overdue:
+			con.restoreTerminal()
+			// Standard error may be what is stuck.
+			said := make(chan struct{})
+			go func() {
+				defer close(said)
+				con.notef("interrupted; what was not finished within %v is not written", giveUpAfter)
+			}()
+			select {
+			case <-said:
+			case <-time.After(insistAfter / 5):
+			}
+			return signalled
 		case s := <-signals:
 			if first.IsZero() {
 				first, signalled = time.Now(), 128+int(s.(syscall.Signal))
+				overdue = time.After(giveUpAfter)
 				cancel()
 			} else if time.Since(first) > insistAfter {
 				con.restoreTerminal()
