@@ -105,7 +105,7 @@ func checkMasking(s *stage) {
 	assert.InDelta(s, 8000+aroundTheLoops/2, uint64(latency.Cycles), aroundTheLoops/2)
 	assert.InDelta(s, 12000+aroundTheLoops/2, uint64(r.Masked.Cycles), aroundTheLoops/2)
 	assert.InDelta(s, 4000+aroundTheLoops/2, uint64(latency.From-r.Masked.From), aroundTheLoops/2)
-	assert.Contains(s, []string{"hold_interrupts", "vTaskEnterCritical"}, r.Masked.Function)
+	assert.Equal(s, "hold_interrupts", r.Masked.Function)
 }
 
 func checkSuspension(s *stage) {

@@ -69,7 +69,7 @@ type Masked struct {
 	Stretch
 	// PC is the instruction that turned them off, or the first of a handler.
 	PC bus.Addr
-	// Function holds PC, or else called the kernel's function that does. For a trap it is the handler's Name.
+	// Function holds PC, or called vTaskEnterCritical. For a trap it is the handler's Name.
 	Function string
 }
 
@@ -87,6 +87,10 @@ func (a *Accountant) longestMasked(handlers []Handler) Masked {
 	}
 	if m.Function = strings.Join(causes, " or "); m.Function == "" {
 		m.Function = a.functionAt(m.PC)
+	}
+	// Every critical section begins there, so only its caller tells them apart.
+	if strings.HasPrefix(m.Function, "vTaskEnterCritical") {
+		m.Function = a.functionAt(longest.RA - 1)
 	}
 	return m
 }
