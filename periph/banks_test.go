@@ -123,3 +123,16 @@ func TestQuietWordsLeaveTheRequestAsItIs(t *testing.T) {
 		assert.Greater(t, quiet, 500)
 	})
 }
+
+func TestLostAskWaitsForAnArbiterThatIsFiveCyclesBehind(t *testing.T) {
+	r := newRig(t, NewRTL)
+	first := bus.Never
+	a := newArbiter(r, func(_ platform.Port, at bus.Cycle) bool { return at <= first+1 })
+	a.openUART(99, eightBitsBothWays)
+	a.startTransfer(uart.Transmit, 0, 1)
+	first = a.poll().Asks
+	a.stepTo(first)
+	a.Poll(a.at + 5)
+	a.stepTo(first + 20)
+	assert.Equal(t, []string{fmt.Sprint(first+2, platform.ReadPort, bus.L2Base)}, a.grants)
+}

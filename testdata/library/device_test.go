@@ -164,3 +164,28 @@ func TestDeviceSurvivesReverseExecution(t *testing.T) {
 		}
 	})
 }
+
+// knock raises the bell's line once, by itself.
+type knock struct {
+	bell
+	at bus.Cycle
+}
+
+func (k *knock) Advance(now bus.Cycle) (lines uint32, next bus.Cycle) {
+	if now < k.at {
+		return 0, k.at
+	}
+	return 1 << bellLine, bus.Never
+}
+
+func TestDeviceAttachedInTheMiddleOfARun(t *testing.T) {
+	eachBoard(t, func(t *testing.T, b *board) {
+		b.runTo(soc.Limits{Cycles: 200})
+		if err := b.Attach(bellBase+4, 4, &knock{at: 300}); err != nil {
+			t.Fatal(err)
+		}
+		if got := b.runTo(soc.Limits{Cycles: 400}); got.regs[rung] != 1 {
+			t.Fatalf("no interrupt by %+v", got)
+		}
+	})
+}

@@ -22,8 +22,8 @@ type lane struct {
 	turn     uint8
 	// takeAt and grantAt are the first cycles for the next element, and for the next grant.
 	takeAt, grantAt bus.Cycle
-	// The arbiter has seen the cycles before unseenAt.
-	unseenAt bus.Cycle
+	// shownUntil follows the last cycle in which the arbiter saw an ask.
+	shownUntil bus.Cycle
 
 	// due is the cycle of the next element, as far as it is known.
 	due bus.Cycle
@@ -72,13 +72,16 @@ func (l *lane) asksAt() bus.Cycle {
 	return max(l.asks[l.head].from, l.grantAt)
 }
 
-// Ask gives what a port asks for in a cycle that the clock has reached. It was not granted before then.
+// undecidedAt is the first of those cycles that the arbiter has not seen.
+func (l *lane) undecidedAt() bus.Cycle { return max(l.asksAt(), l.shownUntil) }
+
+// Ask gives what a port asks for in a cycle that the clock has reached. Unless a Grant follows, it has lost that cycle.
 func (u *Core) Ask(d Direction, at bus.Cycle) platform.Ask {
 	l := &u.lanes[d]
 	if l.asksAt() > at {
 		return platform.Ask{}
 	}
-	l.grantAt, l.unseenAt = at, at+1
+	l.shownUntil = at + 1
 	u.schedule()
 	return platform.Ask{Asking: true, Addr: l.asks[l.head].addr}
 }
@@ -146,8 +149,8 @@ func (u *Core) patience() bus.Cycle {
 }
 
 func (u *Core) grantOverdue(d Direction) {
-	if l := &u.lanes[d]; l.asksAt()+u.patience() <= u.Hub.Now {
-		u.grant(d, max(l.asksAt(), l.unseenAt))
+	if at := u.lanes[d].undecidedAt(); at+u.patience() <= u.Hub.Now {
+		u.grant(d, at)
 	}
 }
 
@@ -170,7 +173,7 @@ func (u *Core) schedule() {
 	for d := range u.lanes {
 		l := &u.lanes[d]
 		_, l.due = l.next()
-		due = min(due, l.due, l.asksAt()+u.patience())
+		due = min(due, l.due, l.undecidedAt()+u.patience())
 	}
 	if *u.Contested {
 		u.foresee()
