@@ -133,7 +133,7 @@ func requireSame[T comparable](t *testing.T, want, got []T, seed uint64) {
 
 func TestWatchingChangesNothingAndSeesTheSameHoweverOften(t *testing.T) {
 	moved := map[wire.Wire]int{}
-	for seed := range uint64(8) {
+	for seed := range uint64(14) {
 		plain, once, often := newBusyBoard(t, seed), newBusyBoard(t, seed), newBusyBoard(t, seed)
 		once.watch()
 		often.watch()
