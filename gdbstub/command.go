@@ -1,6 +1,7 @@
 package gdbstub
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/pulpemu/pulpemu/bus"
@@ -17,9 +18,13 @@ type command struct {
 	stepped ThreadID
 	// owners gives the thread that each breakpoint is for. The user's are for AnyThread.
 	owners map[bus.Addr]ThreadID
+	// pcs are where GDB believes the threads to be, which after a monitor command they may not be.
+	pcs map[ThreadID]bus.Addr
 
 	// strayed says that GDB has turned to another thread than the one that last stopped.
 	strayed bool
+	// named is the thread that the user named last since then.
+	named ThreadID
 }
 
 func (c *command) end() { c.underWay, c.stepped, c.owners = false, AnyThread, nil }
@@ -38,6 +43,14 @@ func (c *command) threadOf(addr bus.Addr) ThreadID {
 	return c.owners[addr]
 }
 
+// notePC follows a read or write of the selected thread's pc.
+func (s *session) notePC(pc uint32) {
+	if s.command.pcs == nil {
+		s.command.pcs = map[ThreadID]bus.Addr{}
+	}
+	s.command.pcs[cmp.Or(s.selected, s.stop.Thread)] = bus.Addr(pc)
+}
+
 // noteResume comes before the target moves.
 func (s *session) noteResume(action Action) {
 	c := &s.command
@@ -48,12 +61,11 @@ func (s *session) noteResume(action Action) {
 		}
 	}
 	// A breakpoint that GDB has lifted to step off it is not new when it comes back.
-	if _, ok := s.target.(Conditional); ok && action.Step && action.Exclusive {
-		if pc, ok := s.target.ReadRegister(action.Thread, s.description.PC); ok {
-			c.stepped = AnyThread
-			c.threadOf(bus.Addr(pc))
-		}
+	if pc, read := c.pcs[action.Thread]; read && action.Step && action.Exclusive {
+		c.stepped = AnyThread
+		c.threadOf(pc)
 	}
+	clear(c.pcs)
 	c.underWay, c.stepped = s.client.isGDB && s.client.listsThreads, AnyThread
 }
 
@@ -62,7 +74,7 @@ func (s *session) noteStop(action Action) {
 	if c := &s.command; c.underWay && action.Step && s.stop.Reason == Stepped {
 		c.stepped = s.stop.Thread
 	}
-	s.command.strayed = false
+	s.command.strayed, s.command.named = false, AnyThread
 }
 
 // noteAlive follows GDB's check on a thread. Within a command it checks only the
@@ -70,9 +82,14 @@ func (s *session) noteStop(action Action) {
 func (s *session) noteAlive(id ThreadID) {
 	if c := &s.command; c.underWay {
 		c.stepped = id
-	} else if id != s.stop.Thread {
-		c.strayed = true
+	} else {
+		c.named, c.strayed = id, c.strayed || id != s.stop.Thread
 	}
+}
+
+func (s *session) isIncidental(action Action) bool {
+	c := &s.command
+	return s.client.isGDB && action.Step && action.Exclusive && action.Thread != cmp.Or(c.stepped, c.named, s.stop.Thread)
 }
 
 // askForThread answers a step backwards whose thread is in doubt, without moving.

@@ -128,11 +128,16 @@ type peer struct {
 
 func connect(t *testing.T, script ...Stop) *peer {
 	t.Helper()
+	return connectThrough(t, Options{}, func(f *fakeTarget) Target { return f }, script)
+}
+
+func connectThrough(t *testing.T, options Options, wrap func(*fakeTarget) Target, script []Stop) *peer {
+	t.Helper()
 	near, far := net.Pipe()
 	require.NoError(t, near.SetDeadline(time.Now().Add(time.Minute)))
 	p := &peer{t, &fakeTarget{points: map[Point]bool{}, script: script}, near, bufio.NewReader(near), make(chan Ending, 1)}
 	go func() {
-		p.ending <- Serve(t.Context(), far, p.target, Options{})
+		p.ending <- Serve(t.Context(), far, wrap(p.target), options)
 		_ = far.Close()
 	}()
 	t.Cleanup(func() { _ = near.Close() })

@@ -98,6 +98,7 @@ func (s *session) resume(ctx context.Context, action Action) string {
 	if s.ending != Dropped {
 		return s.stopReply()
 	}
+	action.Incidental = s.isIncidental(action)
 	s.noteResume(action)
 	if s.beforeAccess && s.client.mayNotStepWatches && action.Reverse == s.reversed {
 		s.finishAccess(ctx)
@@ -183,8 +184,9 @@ func (s *session) halted() {
 	if s.options.NumberThreads { // GDB counts from 1 for each run and each attach
 		s.numbers = numbering{told: map[ThreadID]ThreadID{}}
 	}
-	s.interrupted, s.beforeAccess, s.vouched = false, false, nil
+	s.interrupted, s.beforeAccess = false, false
 	s.stop = Stop{Thread: s.target.Threads()[0].ID}
+	s.vouched = []ThreadID{s.stop.Thread}
 	s.numbers.tell(s.stop.Thread)
 }
 

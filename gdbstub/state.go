@@ -15,7 +15,10 @@ func (s *session) generalRegisters() []Register {
 func (s *session) readRegisters() string {
 	var b strings.Builder
 	for _, r := range s.generalRegisters() {
-		b.WriteString(formatWord(s.target.ReadRegister(s.selected, r.Number)))
+		value, ok := s.target.ReadRegister(s.selected, r.Number)
+		if b.WriteString(formatWord(value, ok)); r.Number == s.description.PC {
+			s.notePC(value)
+		}
 	}
 	return b.String()
 }
@@ -60,6 +63,9 @@ func (s *session) writeRegister(arguments string) string {
 	s.command.end()
 	if s.target.WriteRegister(s.selected, int(number), value) != nil {
 		return replyFailed
+	}
+	if int(number) == s.description.PC {
+		s.notePC(value)
 	}
 	return replyOK
 }

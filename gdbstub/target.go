@@ -83,6 +83,9 @@ type Action struct {
 	// Exclusive says that GDB believes all threads but Thread to stand still.
 	// The Stop must then name Thread: GDB may abort on any other.
 	Exclusive bool
+	// Incidental marks an Exclusive step of a thread that the user has not selected.
+	// GDB makes one to get the thread off a breakpoint, before what the user asked for.
+	Incidental bool
 }
 
 // Reason is why a Target stopped.

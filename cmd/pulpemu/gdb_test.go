@@ -22,11 +22,16 @@ func debuggedFirmware(t *testing.T) string {
 	return testenv.CompileOnKernel(t, "greet.c", `
 #include "board.h"
 #include "task.h"
+volatile int status = 5, spins = -1;
 static void greet(void *unused) {
 	(void)unused;
 	console_print("hello\n");
 	vTaskDelay(1);
-	board_exit(5);
+	if (spins == 1)
+		taskENTER_CRITICAL();
+	while (spins == 1)
+		;
+	board_exit(status);
 }
 int main(void) {
 	xTaskCreate(greet, "greeter", 256, NULL, 1, NULL);
@@ -91,6 +96,34 @@ func TestGDB(t *testing.T) {
 			"break board_exit", "continue", "reverse-continue", "delete", "continue")
 		assert.Equal(t, 1, strings.Count(session, "hello\n"), session)
 		assert.Contains(t, session, "exited with code 05")
+	})
+
+	t.Run("stop at failure", func(t *testing.T) {
+		address, wait := awaitGDB(t.Context(), t, "--stop-at-failure", elf)
+		session := batchGDB(t, elf, "target remote "+address, "continue", "bt", "reverse-finish", "continue", "kill")
+		assert.Regexp(t, `(?s)exit with status 5.*SIGABRT.* in greet .*SIGABRT`, session)
+		assert.Equal(t, 5, wait().status)
+		assert.Contains(t, pulpemu(t, "run", "--stop-at-failure", elf).stderr, "needs --gdb")
+	})
+
+	t.Run("load and run keep the command line's values", func(t *testing.T) {
+		address, wait := awaitGDB(t.Context(), t, "--set", "status=9", "--set", "spins=1", "--max-time", "100s", elf)
+		session := batchGDB(t, elf, "target extended-remote "+address, "break greet", "continue", "load", "delete", "continue",
+			"print status", "run", "set var spins = 0", "continue")
+		assert.Regexp(t, `(?s)nothing can end.*SIGABRT.*= 9\n.*SIGABRT.*exited with code 011`, session)
+		assert.Equal(t, 9, wait().status)
+	})
+
+	t.Run("LLDB", func(t *testing.T) {
+		address, wait := awaitGDB(t.Context(), t, elf)
+		batchGDB(t, elf, "target remote "+address, "break greet", "continue", "disconnect")
+		ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
+		defer cancel()
+		lldb := exec.CommandContext(ctx, testenv.Need(t, "lldb"), "-x", "-b", elf, "-o", "gdb-remote "+address, "-o", "thread list", "-o", "detach")
+		output, err := lldb.CombinedOutput()
+		require.NoError(t, err, "%s", output)
+		assert.Regexp(t, `(?s)thread list.*name = 'greeter'.*name = 'IDLE'`, string(output))
+		assert.Equal(t, 5, wait().status)
 	})
 
 	t.Run("with a limit", func(t *testing.T) {

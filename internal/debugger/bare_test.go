@@ -46,6 +46,7 @@ func TestFixedRegisterNumbersNeedNoDescription(t *testing.T) {
 	g, _ := debug(t, bare(t))
 	g.runTo("filled")
 	g.do("set $ft1 = 1.0")
+	g.expect(fmt.Sprintf("maintenance packet P%x=01000000", 65+0x304), `received: "E01"`) // mie, which the core lacks
 	for number, want := range map[int]string{31: "07040000", 34: "0000803f", 65 + 0x300: "00180000", 65 + 0xF10: "00000000", 4161: "03000000"} {
 		g.expect(fmt.Sprintf("maintenance packet p%x", number), `received: "`+want+`"`)
 	}
@@ -175,7 +176,8 @@ func TestMonitorAnswersEverything(t *testing.T) {
 		"arm semihosting enable": "unknown monitor command", "redy": "did you mean.*ready", "reset twice": "usage",
 		"ready": "no FreeRTOS kernel", "stop-at-switch": "no FreeRTOS kernel", "step-traps": "usage: monitor step-traps on",
 		"disasm nowhere": "neither an address nor a symbol", "disasm main 0": "count", "disasm 0x40000000": "0x40000000",
-		"counters": `INSTR +0 +pccr1 +0`, "history": "starts at step 0",
+		"goto": "usage", "goto tick 3": "no FreeRTOS kernel", "goto cycle -1": "not a whole number", "goto cycle 1.5": "not a whole number",
+		"switches": "no FreeRTOS kernel", "stop-at-failure": "usage", "counters": `INSTR +0 +pccr1 +0`, "history": "starts at step 0",
 	} {
 		g.expect("monitor "+command, want)
 	}

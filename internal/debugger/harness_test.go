@@ -28,7 +28,7 @@ import (
 // patience is how long a test may take before it counts as hung.
 const patience = time.Minute
 
-func source(t *testing.T, name string) string {
+func source(t testing.TB, name string) string {
 	t.Helper()
 	text, err := os.ReadFile(filepath.Join("testdata", name))
 	require.NoError(t, err)
@@ -36,37 +36,46 @@ func source(t *testing.T, name string) string {
 }
 
 // onKernel builds an application whose tick comes every few thousand cycles.
-func onKernel(t *testing.T, name string, flags ...string) string {
+func onKernel(t testing.TB, name string, flags ...string) string {
 	t.Helper()
 	return testenv.CompileOnKernel(t, name, source(t, name), append([]string{"-O0", "-DconfigTICK_RATE_HZ=8000"}, flags...)...)
 }
 
-// workersImage saves building the same firmware for most of the tests.
-var workersImage []byte
+// built saves building the same firmware for most of the tests.
+var built sync.Map
 
-func workers(t *testing.T) string {
+// builtOnce gives a copy that the test may overwrite.
+func builtOnce(t testing.TB, name string, flags ...string) string {
 	t.Helper()
-	if workersImage == nil {
-		image, err := os.ReadFile(onKernel(t, "workers.c"))
+	key := fmt.Sprint(name, flags)
+	image, found := built.Load(key)
+	if !found {
+		data, err := os.ReadFile(onKernel(t, name, flags...))
 		require.NoError(t, err)
-		workersImage = image
+		image = data
+		built.Store(key, image)
 	}
-	path := filepath.Join(t.TempDir(), "workers.elf")
-	require.NoError(t, os.WriteFile(path, workersImage, 0o644))
+	path := filepath.Join(t.TempDir(), "firmware.elf")
+	require.NoError(t, os.WriteFile(path, image.([]byte), 0o644))
 	return path
 }
 
-// marked gives the place in workers.c that bears a mark.
-func marked(t *testing.T, mark string) string {
-	t.Helper()
-	return fmt.Sprintf("workers.c:%d", lineOf(t, mark))
+func workers(t *testing.T) string { return builtOnce(t, "workers.c") }
+
+func scenarios(t testing.TB, flags ...string) string {
+	return builtOnce(t, "scenarios.c", append([]string{"-Og", "-Wl,--wrap=pcTaskGetName,-u,version,-u,answer,-u,own_name,-u,widen"}, flags...)...)
 }
 
-func lineOf(t *testing.T, mark string) int {
+// marked gives the place in workers.c that bears a mark, and scene that in scenarios.c.
+func marked(t *testing.T, mark string) string { return placeOf(t, "workers.c", mark) }
+
+func scene(t *testing.T, mark string) string { return placeOf(t, "scenarios.c", mark) }
+
+func placeOf(t *testing.T, file, mark string) string {
 	t.Helper()
-	before, _, found := strings.Cut(source(t, "workers.c"), "/* mark: "+mark+" */")
+	before, _, found := strings.Cut(source(t, file), "/* mark: "+mark+" */")
 	require.True(t, found, mark)
-	return 1 + strings.Count(before, "\n")
+	return fmt.Sprintf("%s:%d", file, 1+strings.Count(before, "\n"))
 }
 
 type log struct {
@@ -91,14 +100,34 @@ type setup struct {
 	config  soc.Config
 	options Options
 	input   string
+	// values are as for --set, with spaces between.
+	values string
 }
 
-func (s setup) machine(t *testing.T, elf string) (*soc.Machine, *log) {
-	t.Helper()
+func (s setup) set(img *loader.Image) (_ *loader.Image, err error) {
+	for value := range strings.FieldsSeq(s.values) {
+		symbol, text, _ := strings.Cut(value, "=")
+		if img, err = img.With(symbol, text); err != nil {
+			return nil, err
+		}
+	}
+	return img, nil
+}
+
+func (s setup) open(elf string) (*loader.Image, error) {
 	img, err := loader.Open(elf)
+	if err != nil {
+		return nil, err
+	}
+	return s.set(img)
+}
+
+func (s setup) machine(t testing.TB, elf string) (*soc.Machine, *log) {
+	t.Helper()
+	img, err := s.open(elf)
 	require.NoError(t, err)
 	output := &log{}
-	s.config.Stdout = output
+	s.config.Stdout, s.config.EndEndlessLoops = output, true
 	s.config.UART, err = uartlink.Open("stdio", uartlink.Host{Stdin: strings.NewReader(s.input), Stdout: output})
 	require.NoError(t, err)
 	machine, err := soc.New(img, s.config)
@@ -133,6 +162,9 @@ func (s setup) serve(t *testing.T, elf string) *server {
 	require.NoError(t, err)
 	notes := &log{}
 	s.options.Notify = func(text string) { _, _ = fmt.Fprintln(notes, text) }
+	if s.options.Set = s.set; s.options.Reopen == nil {
+		s.options.Reopen = func() (*loader.Image, error) { return s.open(elf) }
+	}
 	d := New(machine, s.options)
 
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
@@ -189,6 +221,13 @@ func debug(t *testing.T, elf string) (*gdb, *server) {
 	return s.attach("remote"), s
 }
 
+// scenario attaches GDB to scenarios.c with some of its values set.
+func scenario(t *testing.T, values string) (*gdb, *server) {
+	t.Helper()
+	s := setup{values: values}.serve(t, scenarios(t))
+	return s.attach("extended-remote"), s
+}
+
 const endOfOutput = "<<end>>\n"
 
 func (g *gdb) send(commands ...string) {
@@ -241,7 +280,12 @@ func (g *gdb) isAt(label string) {
 
 func (g *gdb) isAtMark(mark string) {
 	g.t.Helper()
-	g.expect("frame", fmt.Sprintf(`workers\.c:%d$`, lineOf(g.t, mark)))
+	g.isAtLine(marked(g.t, mark))
+}
+
+func (g *gdb) isAtLine(place string) {
+	g.t.Helper()
+	g.expect("frame", regexp.QuoteMeta(place)+"$")
 }
 
 // runTo stops at a place and leaves no breakpoint behind.

@@ -5,7 +5,9 @@ import (
 	"math"
 	"slices"
 	"sort"
+	"unsafe"
 
+	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/internal/watch/tasks"
 	"github.com/pulpemu/pulpemu/soc"
 )
@@ -25,7 +27,11 @@ const (
 
 // snapshot is the machine, and all that we derive from its past, at one position.
 type snapshot struct {
-	at       position
+	at    position
+	cycle bus.Cycle
+	// tick holds if the scheduler is ticking.
+	tick     uint64
+	ticking  bool
 	machine  *soc.Snapshot
 	schedule schedule
 	accounts *tasks.State
@@ -33,7 +39,7 @@ type snapshot struct {
 	edited bool
 }
 
-func (s *snapshot) size() int { return s.machine.Size() + s.accounts.Size() }
+func (s *snapshot) size() int { return s.machine.Size() + s.accounts.Size() + int(unsafe.Sizeof(*s)) }
 
 // history holds snapshots in order of position, within a budget.
 type history struct {
@@ -60,6 +66,16 @@ func (h *history) nextEdit(p position) position {
 		}
 	}
 	return endless
+}
+
+// lastEdit gives the last position up to p at which GDB changed the machine, or 0.
+func (h *history) lastEdit(p position) position {
+	for _, s := range slices.Backward(h.snapshots[:h.after(p)]) {
+		if s.edited {
+			return s.at
+		}
+	}
+	return 0
 }
 
 func (h *history) add(s *snapshot) {
@@ -112,44 +128,23 @@ func (h *history) thin(now position) bool {
 	return victim > 0
 }
 
+func (d *Debugger) capture() *snapshot {
+	s := &snapshot{at: d.now(), cycle: d.machine.Now(), machine: d.machine.Snapshot(), schedule: d.schedule.clone(), accounts: d.accounts.Snapshot()}
+	s.tick, s.ticking = d.tick()
+	return s
+}
+
 // record adds the present to the history.
 func (d *Debugger) record(edited bool) {
-	d.edited = false
-	d.history.add(&snapshot{
-		at: d.now(), machine: d.machine.Snapshot(), schedule: d.schedule.clone(), accounts: d.accounts.Snapshot(), edited: edited,
-	})
+	s := d.capture()
+	s.edited, d.edited = edited, false
+	d.history.add(s)
 }
 
 func (d *Debugger) restore(s *snapshot) {
 	d.machine.Restore(s.machine)
 	d.accounts.Restore(s.accounts)
-	d.schedule, d.outcome = s.schedule.clone(), nil
-}
-
-// advance runs to a position, unless the machine stops or is paused first. It
-// takes snapshots as it goes, and makes GDB's past changes again as it reaches them.
-func (d *Debugger) advance(ctx context.Context, target position) soc.Stop {
-	h := &d.history
-	for {
-		from := d.now()
-		edit, due := h.nextEdit(from), max(h.upTo(from).at+h.interval, from+1)
-		if d.options.ForwardOnly != "" {
-			due = endless
-		}
-		limits := d.options.Limits
-		limits.Steps = uint64(min(target, edit, due))
-		stop := d.machine.Run(ctx, limits)
-		now := d.now()
-		if now == edit {
-			d.restore(h.upTo(now))
-		} else if now == due && now-h.upTo(now).at >= h.interval {
-			d.record(false)
-		}
-		if stop.Reason != soc.StepLimit || now == target || d.paused {
-			d.outcome = endOfRun(stop)
-			return stop
-		}
-	}
+	d.schedule, d.outcome, d.threads.listed = s.schedule.clone(), nil, nil
 }
 
 func (d *Debugger) canGoBackTo(p position) bool {
@@ -163,20 +158,11 @@ func (d *Debugger) seek(ctx context.Context, target position) bool {
 	// One step back is seldom the last, so leave snapshots that make the next ones cheap.
 	for _, margin := range []position{1 << 18, 1 << 12} {
 		if target-d.now() > 2*margin {
-			if !d.replay(ctx, target-margin) {
+			if !d.replay(ctx, bound{position: target - margin}) {
 				return false
 			}
 			d.record(false)
 		}
 	}
-	return d.replay(ctx, target)
-}
-
-func (d *Debugger) replay(ctx context.Context, target position) bool {
-	for d.now() < target {
-		if !isHit(d.advance(ctx, target)) {
-			break
-		}
-	}
-	return d.now() == target
+	return d.replay(ctx, bound{position: target})
 }

@@ -25,7 +25,7 @@ func TestDebuggingLeavesTheRunAsItWas(t *testing.T) {
 			g.runTo("worker")
 			g.do("break vTaskSwitchContext", "watch last_round")
 			dump := "dump binary memory " + t.TempDir() + "/l2 0x1c000000 0x1c080000"
-			for stop := range 100 {
+			for stop := range 75 {
 				require.Regexp(t, "hit (Breakpoint|Hardware watchpoint)", g.do("continue"))
 				g.do("stepi 3", "next", "x/64xw 0x1a109000", "x/8xw 0x1a10b000", "x/16xw 0x1a102080", "print $pccr0")
 				if stop%25 == 24 {

@@ -2,29 +2,31 @@ package debugger
 
 import (
 	"bytes"
-	"io"
+	"fmt"
 	"slices"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/gdbstub"
 	"github.com/pulpemu/pulpemu/internal/watch/freertos"
 	"github.com/pulpemu/pulpemu/loader"
-	"github.com/pulpemu/pulpemu/soc"
 )
 
-// program is what the machine runs: the command line's image, until GDB loads another.
+// program is what the machine runs: the command line's image, until it is rebuilt or GDB loads another.
 type program struct {
 	// image is nil if GDB has loaded code for which we have no symbols.
 	image  *loader.Image
 	kernel *freertos.Kernel
 	frames *freertos.Frames
+	// onDisk is the firmware's file as it was last put to use.
+	onDisk *loader.Image
 
 	// loaded and entry are GDB's last `load`, which outlasts a reset.
 	loaded []loader.Segment
 	entry  bus.Addr
 
-	// written holds GDB's writes since the machine last moved; jumped says that it has set the pc too.
+	// written holds GDB's writes since the machine last moved. The last burst of them came with no other packet between.
 	written []loader.Segment
-	jumped  bool
+	burst   int
 }
 
 func (p *program) use(img *loader.Image) {
@@ -41,69 +43,63 @@ func (p *program) describe(addr bus.Addr) string {
 	return p.image.Describe(addr)
 }
 
-func (p *program) wrote(addr bus.Addr, data []byte) {
-	p.frames = nil // the write may have changed the trap handler
-	size := uint32(len(data))
-	p.written = slices.DeleteFunc(p.written, func(s loader.Segment) bool { return s.Addr == addr && s.Size <= size })
-	p.written = append(p.written, loader.Segment{Addr: addr, Data: slices.Clone(data), Size: size})
+// Restart is GDB's `run`, before which it reads the firmware's file again. So do we.
+func (d *Debugger) Restart() error {
+	d.endWrites()
+	if d.options.ForwardOnly != "" && d.now() > 0 {
+		return d.cannotRewind()
+	}
+	p := &d.program
+	rebuilt, err := d.rebuilt()
+	if rebuilt != nil {
+		if err = d.machine.Replace(rebuilt); err == nil {
+			p.onDisk, p.loaded = rebuilt, nil
+			p.use(rebuilt)
+			d.notes = append(d.notes, "pulpemu: the firmware's file has changed; running the new build")
+		}
+	}
+	if err != nil {
+		d.notes = append(d.notes, fmt.Sprintf("pulpemu: warning: running the earlier build, which GDB's symbols may not fit: %v", err))
+	}
+	p.written = nil
+	d.reset(d.threads.newID())
+	return nil
 }
 
-func (p *program) install(machine *soc.Machine) {
-	for _, segment := range p.loaded {
-		_ = machine.WriteMemory(segment.Addr, segment.Data) // it went to the same place before
+// rebuilt gives the firmware's file if it has changed.
+func (d *Debugger) rebuilt() (*loader.Image, error) {
+	if d.options.Reopen == nil {
+		return nil, nil
 	}
+	img, err := d.options.Reopen()
+	old := d.program.onDisk
+	same := func(a, b loader.Segment) bool { return a.Addr == b.Addr && bytes.Equal(a.Data, b.Data) }
+	if err != nil || img.SHA256() == old.SHA256() && slices.EqualFunc(img.Segments, old.Segments, same) {
+		return nil, err
+	}
+	return img, nil
+}
+
+// reset starts the program and its history anew. GDB will know the start-up code as thread boot.
+func (d *Debugger) reset(boot gdbstub.ThreadID) {
+	p := &d.program
+	d.machine.Reset()
 	if p.loaded != nil {
-		machine.SetPC(p.entry)
+		d.install(p.loaded)
+		d.machine.SetPC(p.entry)
 	}
-}
-
-// noticeLoad recognises `load`, for which the protocol has no packet: GDB writes
-// memory, and then points the pc into what it wrote unless it is there already.
-func (d *Debugger) noticeLoad(console io.Writer) {
-	p, entry := &d.program, d.machine.PC()
-	written, started := p.written, p.jumped || d.now() == 0
-	p.written, p.jumped = nil, false
-	if !started || !slices.ContainsFunc(written, func(s loader.Segment) bool { return uint32(entry-s.Addr) < s.Size }) {
-		return
-	}
-	p.loaded, p.entry = written, entry
-	d.schedule, d.threads.listed = schedule{}, nil
-	if d.isInMemory(p.image) {
-		return
-	}
-	// The recorded past is of another program than the symbols are.
+	d.accounts.Restart()
+	d.observe()
+	d.schedule, d.call, p.frames = schedule{}, preparedCall{}, nil
+	d.changed()
+	d.threads.restart(boot)
+	d.last = placedReport{report: report{Stop: gdbstub.Stop{Thread: boot}}}
 	d.history.snapshots = nil
-	d.record(true)
-	p.use(d.machine.Image())
-	if d.isInMemory(p.image) {
-		return
-	}
-	p.use(nil)
-	if d.options.Reopen != nil {
-		if img, err := d.options.Reopen(); err == nil && d.isInMemory(img) {
-			p.use(img)
-			return
-		}
-	}
-	say(console, "The loaded program is not the file that pulpemu was started with, so its tasks are not shown.")
+	d.record(false)
 }
 
-// isInMemory reports whether the machine holds all of an image's functions.
-func (d *Debugger) isInMemory(img *loader.Image) bool {
-	if img == nil {
-		return false
+func (d *Debugger) install(segments []loader.Segment) {
+	for _, segment := range segments {
+		_ = d.machine.WriteMemory(segment.Addr, segment.Data) // it went to the same place before
 	}
-	for _, symbol := range img.Symbols() {
-		for _, segment := range img.Segments {
-			offset := uint64(symbol.Addr - segment.Addr)
-			if symbol.Kind != loader.Func || offset+uint64(symbol.Size) > uint64(len(segment.Data)) {
-				continue
-			}
-			code := make([]byte, symbol.Size)
-			if d.machine.ReadMemory(symbol.Addr, code) != nil || !bytes.HasPrefix(segment.Data[offset:], code) {
-				return false
-			}
-		}
-	}
-	return true
 }

@@ -10,47 +10,62 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pulpemu/pulpemu/firmware"
 	"github.com/pulpemu/pulpemu/gdbstub"
+	"github.com/pulpemu/pulpemu/internal/develop/testenv"
 	"github.com/pulpemu/pulpemu/internal/watch/freertos"
-	"github.com/pulpemu/pulpemu/loader"
-	"github.com/pulpemu/pulpemu/soc"
 )
 
 // The guest's own choice checks our reading of its records, and our copy of its rules.
 func TestReadyListsPredictThePCERScheduler(t *testing.T) {
-	demo, err := loader.Parse(firmware.Demo())
-	require.NoError(t, err)
-	choose, found := demo.Symbol("pcer_choose")
-	require.True(t, found)
 	firstRow := regexp.MustCompile(`COST\n\d+ +(\S+) +\w+ +(\d+)\n`)
+	settings := []string{"pcer_policy=1 pcer_fair_placement=1", "pcer_policy=4 pcer_fair_placement=1"}
+	for policy := freertos.RoundRobin; policy <= freertos.RunToCompletion; policy++ {
+		settings = append(settings, fmt.Sprintf("pcer_policy=%d pcer_starvation_limit=4", policy))
+	}
+	for _, values := range settings {
+		// Without a look ahead, the counters lack the few instructions up to where the module stops them.
+		for _, forwardOnly := range []string{"", "it is being traced"} {
+			machine, _ := setup{values: values}.machine(t, testenv.Path(t, "firmware/demo.elf"))
+			d := New(machine, Options{ForwardOnly: forwardOnly})
+			place, found := machine.Image().Symbol("vTaskSwitchContext")
+			require.True(t, found)
+			d.Insert(gdbstub.Point{Addr: place.Addr})
 
-	for policy := freertos.LowestCost; policy <= freertos.RunToCompletion; policy++ {
-		t.Run(policy.String(), func(t *testing.T) {
-			img, err := demo.With("pcer_policy", fmt.Sprint(uint32(policy)))
-			require.NoError(t, err)
-			img, err = img.With("pcer_starvation_limit", "4")
-			require.NoError(t, err)
-			machine, err := soc.New(img, soc.Config{})
-			require.NoError(t, err)
-			defer machine.Close()
-			d := New(machine, Options{})
-			d.Insert(gdbstub.Point{Addr: choose.Addr})
-
-			var predicted, highestCost string
-			for range 24 {
+			var predicted, ownCost string
+			for range 40 {
 				require.Equal(t, gdbstub.Hit, d.Resume(t.Context(), gdbstub.Action{}, io.Discard).Reason)
+				running := d.Threads()[0].Name
 				if predicted != "" {
-					require.Equal(t, predicted, d.Threads()[0].Name)
+					require.Equal(t, predicted, running, values)
 				}
-				var listing strings.Builder
-				require.NoError(t, d.Monitor("ready", &listing))
-				require.Contains(t, listing.String(), "policy: "+policy.String())
-				row := firstRow.FindStringSubmatch(listing.String())
-				require.NotNil(t, row, listing.String())
-				predicted, highestCost = row[1], max(highestCost, row[2])
+				if last := monitor(t, d, "switches 1"); ownCost != "" && forwardOnly == "" && d.schedule.switches.count > 0 {
+					require.Regexp(t, ` `+ownCost+` +\d+\n$`, last, values)
+				}
+				listing := monitor(t, d, "ready")
+				row := firstRow.FindStringSubmatch(listing)
+				require.NotNil(t, row, listing)
+				require.Regexp(t, `\n(Next is|A switch now would choose) `+row[1]+`: (it|no other)`, listing, values)
+				predicted, ownCost = row[1], ""
+				if own := regexp.MustCompile(`Running +(\d+)`).FindStringSubmatch(listing); own != nil && predicted != running {
+					ownCost = own[1]
+				}
 			}
-			assert.NotEqual(t, "0", highestCost)
-		})
+		}
+	}
+}
+
+func monitor(t *testing.T, d *Debugger, command string) string {
+	t.Helper()
+	var text strings.Builder
+	require.NoError(t, d.Monitor(command, &text))
+	return text.String()
+}
+
+func TestReadyNamesTheNextTaskInGDB(t *testing.T) {
+	g, _ := debug(t, testenv.Path(t, "firmware/demo.elf"))
+	g.do("break vTaskSwitchContext", "ignore 1 9", "continue")
+	for range 5 {
+		next := g.expect("monitor ready", `^Next is (\w+): its cost is the lowest, \d+ against \d+ of`)
+		assert.Contains(t, g.do("continue"), `"`+next+`" hit Breakpoint`)
 	}
 }

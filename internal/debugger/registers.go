@@ -2,6 +2,7 @@ package debugger
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/pulpemu/pulpemu/bus"
@@ -33,7 +34,10 @@ const (
 		"fs2 fs3 fs4 fs5 fs6 fs7 fs8 fs9 fs10 fs11 ft8 ft9 ft10 ft11"
 )
 
-var errReadOnly = errors.New("the register cannot be written")
+var (
+	errReadOnly   = errors.New("the register cannot be written")
+	errNoRegister = errors.New("the core has no such register")
+)
 
 // Describe gives the register table, from which the stub derives the target
 // description and the layout of every register packet.
@@ -72,34 +76,68 @@ func (d *Debugger) Describe() gdbstub.Description {
 
 func isFloatControl(r register) bool { return fflags <= r && r <= fcsr }
 
-// ReadRegister reads the core, or a waiting task's frame.
+// ReadRegister reads the core, or what is saved of a task that does not have it.
 func (d *Debugger) ReadRegister(id gdbstub.ThreadID, number int) (uint32, bool) {
 	if number < 0 || number > int(privilege) {
 		return 0, false
 	}
-	if t := d.findThread(id); t.saved {
-		return d.readSaved(t.task, register(number))
+	d.endWrites()
+	t := d.findThread(id)
+	if register(number) == pc {
+		d.threads.cached[t.ID] = d.generalRegisters(t)
 	}
-	return d.readLive(register(number)), true
+	return d.readRegister(t, register(number))
+}
+
+func (d *Debugger) readRegister(t thread, r register) (uint32, bool) {
+	switch last := d.schedule.lastTrap[t.owner]; {
+	case t.view == standingIn && r == pc:
+		return uint32(d.threads.standInPC), true
+	case t.view == live || t.view == standingIn:
+		return d.readLive(r), true
+	case t.view == inFrame:
+		return d.readSaved(t.task, r)
+	case r == pc:
+		return uint32(last.from), true
+	case r < pc:
+		return last.registers[r], true
+	}
+	return d.readLive(r), isShared(r)
 }
 
 // WriteRegister changes the core, or a waiting task's frame.
 func (d *Debugger) WriteRegister(id gdbstub.ThreadID, number int, value uint32) error {
-	old, ok := d.ReadRegister(id, number)
-	r, t := register(number), d.findThread(id)
-	switch {
-	case !ok:
-		return errReadOnly
-	case r == pc && !t.saved:
-		d.program.jumped = true
-	}
-	switch {
-	case old == value || r == zero:
+	r := register(number)
+	if number == int(pc) && d.noticeLoad(bus.Addr(value), id) {
 		return nil
-	case t.saved:
-		return d.writeSaved(t.task, r, value)
 	}
-	return d.writeLive(r, value)
+	if number < 0 || number > int(privilege) || !d.exists(r) {
+		return errNoRegister
+	}
+	d.endWrites()
+	t := d.findThread(id)
+	switch old, ok := d.readRegister(t, r); {
+	case ok && old == value || r == zero:
+		return nil
+	case !ok || t.view == atTrap || t.view == standingIn:
+		return errReadOnly
+	case t.view == live:
+		return d.writeLive(r, value)
+	}
+	if open, _ := d.openTrap(); t.interrupted {
+		d.threads.frameEdited = open.before + 1
+	}
+	if r == pc {
+		d.call.thread, d.call.entry = t.ID, value
+	}
+	return d.writeSaved(t.task, r, value)
+}
+
+func (d *Debugger) exists(r register) bool {
+	if r >= firstCSR && r < privilege {
+		return slices.ContainsFunc(csr.Registers(), func(c csr.Register) bool { return firstCSR+register(c.Number) == r })
+	}
+	return r <= pc || r == privilege || !d.machine.Config().Zfinx
 }
 
 func (d *Debugger) readLive(r register) uint32 {

@@ -118,7 +118,7 @@ func TestEveryPositionStaysInReachWithinTheBudget(t *testing.T) {
 	d := cramped(t, workers(t), 8)
 	visited := map[position]fingerprint{}
 	var positions []position
-	for at := position(1); d.advance(t.Context(), at).Reason == soc.StepLimit; at += 7919 {
+	for at := position(1); d.advance(t.Context(), bound{position: at}).Reason == soc.StepLimit; at += 7919 {
 		visited[at], positions = d.fingerprint(t), append(positions, at)
 	}
 	require.Greater(t, len(positions), 20)
@@ -142,7 +142,7 @@ func TestManyChangesCostTheOldestHistoryOnly(t *testing.T) {
 	assert.Equal(t, gdbstub.HistoryStart, d.Resume(t.Context(), gdbstub.Action{Reverse: true}, io.Discard).Reason)
 	assert.Positive(t, d.now())
 	assert.Less(t, d.now(), at-1)
-	d.advance(t.Context(), at)
+	d.advance(t.Context(), bound{position: at})
 	assert.Equal(t, present, d.fingerprint(t))
 }
 

@@ -25,8 +25,13 @@ type schedule struct {
 	lastTrap map[owner]trap
 	// resumedAt is the position after the last mret that left all handlers.
 	resumedAt position
+	// lastEvent is the position after the last trap or mret of any kind.
+	lastEvent position
+	switches  switchLog
 	// fault is the first exception since the last mret, other than an ecall.
 	fault *trap
+	// latest is the last trap, nested or not.
+	latest trap
 }
 
 type trap struct {
@@ -34,6 +39,16 @@ type trap struct {
 	before position
 	cause  csr.Cause
 	from   bus.Addr
+	// These are as the trap found them.
+	registers [pc]uint32
+	tick      uint64
+	taskName  string
+}
+
+// resumesAt reports whether an address is where the interrupted code would go on.
+func (t trap) resumesAt(addr bus.Addr) bool {
+	const longestInstruction = 4
+	return uint32(addr-t.from) <= longestInstruction
 }
 
 func (t trap) isInterrupt() bool { return t.cause&csr.Interrupt != 0 }
@@ -43,7 +58,8 @@ func (t trap) isEcall() bool { return !t.isInterrupt() && !t.cause.IsFault() }
 // event is a trap, or else a return from one.
 type event struct {
 	isTrap bool
-	trap   trap
+	// trap is good only while the event is considered.
+	trap *trap
 	// previous is who had the core before a return.
 	previous owner
 }
@@ -55,17 +71,23 @@ func (s schedule) clone() schedule {
 
 func (d *Debugger) trapped(cause uint32, from bus.Addr) {
 	s := &d.schedule
-	t := trap{before: d.now() - 1, cause: csr.Cause(cause), from: from}
+	s.lastEvent = d.now()
+	t := &s.latest
+	t.before, t.cause, t.from = d.now()-1, csr.Cause(cause), from
+	for r := range t.registers {
+		t.registers[r] = d.machine.Reg(r)
+	}
 	if s.depth == 0 {
+		t.tick, _ = d.tick()
+		t.taskName = d.accounts.Context().TaskName
 		if s.lastTrap == nil {
 			s.lastTrap = map[owner]trap{}
 		}
-		s.lastTrap[d.running()] = t
+		s.lastTrap[d.running()] = *t
 	}
 	s.depth++
 	if s.fault == nil && t.cause.IsFault() {
-		fault := t
-		s.fault = &fault
+		s.fault = new(*t)
 	}
 	d.consider(event{isTrap: true, trap: t})
 }
@@ -73,22 +95,23 @@ func (d *Debugger) trapped(cause uint32, from bus.Addr) {
 func (d *Debugger) returned(bus.Addr) {
 	s := &d.schedule
 	previous := s.owner
-	s.fault = nil
+	s.fault, s.lastEvent = nil, d.now()
 	if s.depth = max(s.depth-1, 0); s.depth == 0 {
 		s.resumedAt = d.now()
 		if s.owner != bootCode {
 			s.owner = owner(d.kernel().Current(d.machine))
 		}
-		d.running()
+		if now := d.running(); now != previous && now != bootCode && previous != bootCode {
+			d.logSwitch(previous, now)
+		}
 	}
 	d.consider(event{previous: previous})
 }
 
-func (d *Debugger) consider(e event) {
-	if d.pauseIf != nil && d.pauseIf(e) {
-		d.paused = true
-		d.machine.Pause()
-	}
+// openTrap gives the trap whose handler is running, not counting nested ones.
+func (d *Debugger) openTrap() (trap, bool) {
+	t, trapped := d.schedule.lastTrap[d.schedule.owner]
+	return t, trapped && d.schedule.depth > 0
 }
 
 // running brings the owner up to date and gives it.

@@ -36,9 +36,10 @@ func (d *Debugger) Listen(ctx context.Context, listener net.Listener) soc.Stop {
 		}
 		// A peer that has stopped reading must not keep Ctrl-C waiting.
 		release := context.AfterFunc(ctx, func() { _ = conn.Close() })
-		ending = gdbstub.Serve(ctx, conn, d, gdbstub.Options{})
+		ending = gdbstub.Serve(ctx, conn, d, gdbstub.Options{NumberThreads: true})
 		release()
-		d.settings = settings{}
+		clear(d.threads.cached)
+		d.settings, d.threads.listed = d.defaultSettings(), nil
 		_ = conn.Close()
 		switch {
 		case ending == gdbstub.Killed || ending == gdbstub.Finished || ctx.Err() != nil:
@@ -88,27 +89,19 @@ func (d *Debugger) runUntilCalled(ctx context.Context, callers <-chan net.Conn) 
 
 func (d *Debugger) runFree(ctx context.Context) {
 	d.withheld = nil
-	d.acceptChanges(io.Discard)
-	d.advance(ctx, endless)
-	d.threads.listed = nil
-	d.last = placedStop{Stop: gdbstub.Stop{Thread: d.Threads()[0].ID}}
+	d.acceptChanges()
+	d.advance(ctx, bound{position: endless})
+	d.threads.moved(gdbstub.Action{})
+	d.last = placedReport{report: report{Stop: gdbstub.Stop{Thread: d.Threads()[0].ID}}}
 }
 
 // ServePipe serves the GDB that started this process, and gives the stop that ended the run.
 func (d *Debugger) ServePipe(ctx context.Context, pipe io.ReadWriter) soc.Stop {
-	ending := gdbstub.Serve(ctx, pipe, d, gdbstub.Options{Launched: true})
+	ending := gdbstub.Serve(ctx, pipe, d, gdbstub.Options{Launched: true, NumberThreads: true})
 	if ending == gdbstub.Detached {
 		d.runFree(ctx)
 	}
 	return d.conclude(ctx, ending)
-}
-
-// endOfRun gives the stop if it is one that would end a free run.
-func endOfRun(stop soc.Stop) *soc.Stop {
-	if isHit(stop) || stop.Reason == soc.StepLimit || stop.Reason == soc.Cancelled {
-		return nil
-	}
-	return &stop
 }
 
 // conclude gives the stop by which the run is judged. A program that GDB ends

@@ -7,7 +7,6 @@ import (
 	"text/tabwriter"
 
 	"github.com/pulpemu/pulpemu/csr"
-	"github.com/pulpemu/pulpemu/internal/watch/freertos"
 )
 
 func newTable(w *bufio.Writer) *tabwriter.Writer { return tabwriter.NewWriter(w, 0, 0, 2, ' ', 0) }
@@ -30,42 +29,9 @@ func (d *Debugger) showCounters(w *bufio.Writer, _ []string) error {
 
 func (d *Debugger) showTasks(w *bufio.Writer, _ []string) error {
 	if d.program.image != d.machine.Image() {
-		return errors.New("tasks are accounted only for the build that pulpemu was started with; start it again with this one")
+		return errors.New("tasks are accounted only for the file that pulpemu was started with; start it again with this one")
 	}
 	return d.accounts.Report().WriteTable(w)
-}
-
-func (d *Debugger) showReady(w *bufio.Writer, _ []string) error {
-	kernel := d.kernel()
-	if kernel == nil {
-		return errNoKernel
-	}
-	lists := kernel.ReadyLists(d.machine)
-	if len(lists) == 0 {
-		fmt.Fprintln(w, "No task is ready.")
-		return nil
-	}
-	ticks, _ := kernel.TickCount(d.machine)
-	fmt.Fprintf(w, "Tick %d, policy: %v\n", ticks, kernel.Policy(d.machine))
-	table := newTable(w)
-	fmt.Fprint(table, "PRIORITY\tTASK\tSTATE")
-	if _, ok := kernel.Cost(d.machine, lists[0].Tasks[0].TCB); ok {
-		fmt.Fprint(table, "\tCOST")
-	}
-	for _, list := range lists {
-		for _, task := range kernel.SchedulingOrder(d.machine, list) {
-			state := freertos.Ready
-			if owner(task.TCB) == d.running() {
-				state = freertos.Running
-			}
-			fmt.Fprintf(table, "\n%d\t%s\t%v", list.Priority, task.Name, state)
-			if cost, ok := kernel.Cost(d.machine, task.TCB); ok {
-				fmt.Fprintf(table, "\t%d", cost)
-			}
-		}
-	}
-	fmt.Fprintln(table)
-	return table.Flush()
 }
 
 func (d *Debugger) showHistory(w *bufio.Writer, _ []string) error {

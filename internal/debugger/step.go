@@ -2,6 +2,7 @@ package debugger
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/gdbstub"
@@ -11,110 +12,149 @@ import (
 // step executes instructions of one thread. Interrupts are not held off, which
 // would change the run: they are taken when they are due, and the handler and
 // any other tasks run until the thread has the core again.
-func (d *Debugger) step(ctx context.Context, m motion) gdbstub.Stop {
-	if d.running() != m.who {
-		if stop, arrived := d.await(ctx, m, false, func() bool { return d.schedule.owner == m.who }); !arrived {
-			return d.report(stop, m.console)
+func (d *Debugger) step(ctx context.Context, m motion) report {
+	if d.running() != m.who || m.interrupted {
+		if r, arrived := d.awaitTurn(ctx, m); !arrived {
+			return r
 		}
 	}
 	for count := 0; ; count++ {
-		stop, taken := d.stepOnce(ctx, m, count)
+		h, taken := d.stepOnce(ctx, m, count)
 		switch {
-		case taken == nil && stop.Reason != soc.StepLimit:
-			return d.report(stop, m.console)
+		case h.cause == unmappedAccess && d.isKnown(unmappedAccess):
+		case h.cause != awaited && !h.is(soc.StepLimit):
+			return d.reportOf(ctx, h)
 		case taken != nil && !d.passesOver(*taken, m.who):
-			return gdbstub.Stop{}
-		case taken != nil:
-			// Without a kernel that we know, the stack pointer tells this code from other tasks.
-			sp := d.stackPointer()
-			back := func() bool {
-				return d.schedule.owner == m.who && (d.stackPointer() == sp || m.who != bootCode && d.schedule.depth == 0)
+			if m.To > m.From {
+				return d.enteredHandler()
 			}
-			if stop, arrived := d.await(ctx, m, !taken.isInterrupt(), back); !arrived {
-				return d.report(stop, m.console)
+			return report{}
+		case taken != nil:
+			if count > 0 {
+				m.lifted = nil
+			}
+			if r, arrived := d.awaitReturn(ctx, m, *taken); !arrived {
+				return r
 			}
 			if taken.isInterrupt() {
 				continue // the instruction is still to come
 			}
 		}
 		if pc := d.machine.PC(); pc < m.From || pc >= m.To || d.running() != m.who {
-			return gdbstub.Stop{}
+			return report{}
 		}
 	}
 }
 
+// enteredHandler ends a step by lines. Left to itself GDB takes the trap for a
+// call, and runs on to the address in ra.
+func (d *Debugger) enteredHandler() report {
+	return signalled(noSignal, fmt.Sprintf("Entered the trap handler: %v.", d.schedule.lastTrap[d.running()].cause))
+}
+
+// tookTrapForCall reports whether GDB is about to do so, after a step that did not look like one by lines.
+func (d *Debugger) tookTrapForCall() bool {
+	t, inTrap := d.openTrap()
+	if !inTrap || !d.last.stepped || d.last.backwards || d.machine.Reg(int(ra)) != t.registers[ra] {
+		return false
+	}
+	b := d.points.inserted[gdbstub.Point{Addr: bus.Addr(t.registers[ra])}]
+	return b != nil && b.condition.Thread != gdbstub.AnyThread
+}
+
 // stepOnce takes one step and gives the trap that it ended in, if any. Once a
 // range has proved to hold a loop, it goes on until the range is left.
-func (d *Debugger) stepOnce(ctx context.Context, m motion, count int) (stop soc.Stop, taken *trap) {
+func (d *Debugger) stepOnce(ctx context.Context, m motion, count int) (h halt, taken *trap) {
 	const longRange = 1000
 	limit := d.now() + 1
 	if count > longRange && m.From < m.To {
 		limit = endless
 		defer d.machine.Observe(soc.Observer{Step: func(s *soc.Step) {
 			if s.Next < m.From || s.Next >= m.To {
-				d.paused = true
-				d.machine.Pause()
+				d.pause(awaited, access{})
 			}
 		}})()
 	}
-	stop, paused := d.runUntil(ctx, limit, func(e event) bool {
+	h = d.runUntil(ctx, bound{position: limit}, func(e event) bool {
 		if e.isTrap {
-			taken = &e.trap
+			taken = new(*e.trap)
 		}
 		return true
 	})
-	if stop.Reason == soc.Fault {
-		return stop, nil
-	}
-	if paused {
-		stop.Reason = soc.StepLimit
-	}
-	return stop, taken
+	return h, taken
 }
 
-// await runs until a return from a trap makes back true, or something else stops the machine.
-//
-// An exclusive step cannot report another thread's hit. If the step has executed
-// its instruction, it ends there and the hit is withheld for the next resume;
-// if not, GDB would only ask for the same step again, so the hit is passed over.
-func (d *Debugger) await(ctx context.Context, m motion, executed bool, back func() bool) (soc.Stop, bool) {
-	// GDB lifts the breakpoint that it steps off, but other tasks must not slip past it.
-	if lifted := d.last.Point; m.Exclusive && executed && d.last.Reason == gdbstub.Hit && !lifted.IsWatch() {
-		d.arm(lifted)
-		defer d.disarm(lifted)
-	}
-	for start := d.now(); ; {
-		stop, arrived := d.runUntil(ctx, endless, func(e event) bool { return !e.isTrap && back() })
+// awaitTurn runs until a waiting task has the core. If it never has, the run is not lost.
+func (d *Debugger) awaitTurn(ctx context.Context, m motion) (r report, arrived bool) {
+	start, name := d.now(), d.nameOf(m.who)
+	defer d.reinstate(m.lifted)()
+	for {
+		h := d.runUntil(ctx, bound{position: endless}, func(e event) bool {
+			return !e.isTrap && d.schedule.owner == m.who && d.schedule.depth == 0
+		})
 		switch {
-		case arrived || !isHit(stop) || !d.excludes(m):
-			return stop, arrived
-		case executed && d.resumesAtBreakpoint(m.who) && d.canGoBackTo(start):
-			// GDB would count that breakpoint as hit already; let it see the handler instead.
+		case h.cause == awaited:
+			return report{}, true
+		case h.is(soc.Exited) && d.canGoBackTo(start):
 			d.seek(context.WithoutCancel(ctx), start)
-			return soc.Stop{Reason: soc.StepLimit}, false
-		case executed:
-			hit := d.hit(stop)
-			if stop.Reason == soc.Breakpoint && stop.PC == d.last.Point.Addr {
-				hit.Point = d.last.Point
-			}
-			d.withheld = &hit
-			return soc.Stop{Reason: soc.StepLimit}, false
+			r = signalled(noSignal, name+" does not run again before the firmware exits, so nothing has moved.")
+			r.Thread = m.Thread
+			return r, false
+		case h.isHit() && d.excludes(m) && m.lifted != nil:
+			d.withheld = new(d.hit(h))
+			return report{}, false
+		case !h.isHit() || !d.excludes(m):
+			return d.underLock(m, d.reportOf(ctx, h)), false
 		}
 	}
 }
 
-func (d *Debugger) resumesAtBreakpoint(waiting owner) bool {
-	task, _ := d.kernel().Task(d.machine, bus.Addr(waiting))
-	next, _ := d.readSaved(task, pc)
-	return d.points[gdbstub.Point{Kind: gdbstub.SoftwareBreak, Addr: bus.Addr(next)}] ||
-		d.points[gdbstub.Point{Kind: gdbstub.HardwareBreak, Addr: bus.Addr(next)}]
+// awaitReturn runs until the stepped code is back from a trap.
+//
+// An exclusive step cannot report what stops another thread. It ends there
+// instead, and that stop is withheld for the next resume.
+func (d *Debugger) awaitReturn(ctx context.Context, m motion, t trap) (r report, arrived bool) {
+	executed, start := !t.isInterrupt(), d.now()
+	defer d.reinstate(m.lifted)()
+	if m.lifted != nil && !executed {
+		d.threads.steppedOffInto = start
+	}
+	for {
+		var previous owner
+		h := d.runUntil(ctx, bound{position: endless}, func(e event) bool {
+			previous = e.previous
+			return !e.isTrap && d.isBack(m.who, t) || m.lifted != nil && d.isWantedSwitch(e)
+		})
+		switch {
+		case h.cause == awaited && d.isBack(m.who, t):
+			return report{}, true
+		case h.cause == awaited:
+			r = d.switched(previous)
+		case h.isHit() && d.excludes(m) && !executed && m.lifted == nil:
+			continue // the user has locked the other threads, and the step is still to be made
+		default:
+			r = d.reportOf(ctx, h)
+		}
+		switch {
+		case !d.excludes(m) || r.Reason == gdbstub.Exited || h.is(soc.Cancelled):
+			return r, false
+		case d.resumesAtBreakpoint(m.who) && d.canGoBackTo(start):
+			// GDB would count that breakpoint as hit; let it see the handler instead.
+			d.seek(context.WithoutCancel(ctx), start)
+		default:
+			d.withheld = new(r)
+		}
+		return report{}, false
+	}
 }
 
-func (d *Debugger) takeWithheld() *gdbstub.Stop {
-	withheld := d.withheld
-	d.withheld = nil
-	if withheld == nil || !d.points[withheld.Point] {
-		return nil
-	}
-	return withheld
+// isBack goes by the stack pointer too, which tells code from other tasks without a kernel that we know.
+func (d *Debugger) isBack(who owner, t trap) bool {
+	s := &d.schedule
+	return s.owner == who && (d.machine.Reg(int(sp)) == t.registers[sp] || who != bootCode && s.depth == 0)
+}
+
+func (d *Debugger) resumesAtBreakpoint(waiting owner) bool {
+	next, _ := d.readRegister(d.threadOf(waiting), pc)
+	return d.points.breaksAt(bus.Addr(next))
 }

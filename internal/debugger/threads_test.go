@@ -125,8 +125,8 @@ func threadHoldsThroughASwitch(t *testing.T, g *gdb) {
 	assert.Equal(t, task, g.task())
 	g.expect("info threads", `Running, priority 1, in a trap from 0x\w+ in worker`)
 
-	g.do("monitor show-interrupted on")
 	g.expect("thread apply all bt", `as the trap found it.*\n#0 .*worker \(`)
+	assert.NotContains(t, g.do("monitor show-interrupted off", "info threads"), "as the trap found it")
 }
 
 func stepsIntoTraps(t *testing.T, g *gdb) {

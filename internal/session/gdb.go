@@ -6,17 +6,17 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"os"
 	"strconv"
 	"strings"
 
 	"github.com/pulpemu/pulpemu/internal/debugger"
-	"github.com/pulpemu/pulpemu/loader"
 	"github.com/pulpemu/pulpemu/soc"
 )
 
 // GDB lets a debugger drive the machine, from PORT, HOST:PORT or stdio. With
 // stdio, the firmware's output goes to stderr while no debugger takes it.
-func GDB(where string, stderr io.Writer) Feature {
+func GDB(where string, stopAtFailure bool, stderr io.Writer) Feature {
 	var console *debugger.Console
 	var streams pipe
 	return Feature{
@@ -29,7 +29,9 @@ func GDB(where string, stderr io.Writer) Feature {
 			return nil
 		},
 		Attach: func(s *Session) (Finish, error) {
-			target := debugger.New(s.Machine, debuggerOptions(s, console))
+			options := debuggerOptions(s)
+			options.Console, options.StopAtFailure = console, stopAtFailure
+			target := debugger.New(s.Machine, options)
 			if console != nil {
 				s.Drive = func(ctx context.Context) (soc.Stop, error) { return target.ServePipe(ctx, streams), nil }
 				return nil, nil
@@ -53,14 +55,17 @@ type pipe struct {
 	io.Writer
 }
 
-func debuggerOptions(s *Session, console *debugger.Console) debugger.Options {
+func debuggerOptions(s *Session) debugger.Options {
 	options := debugger.Options{
 		Limits:   s.Limits,
 		Explain:  func(stop soc.Stop) error { return Explain(s.Machine, stop) },
 		Notify:   s.Config.Notify,
-		Console:  console,
 		Accounts: s.Accountant(),
-		Reopen:   func() (*loader.Image, error) { return loader.Open(s.Path) },
+		Set:      s.Set,
+	}
+	// A pipe cannot be read again.
+	if info, err := os.Stat(s.Path); err != nil || info.Mode().IsRegular() {
+		options.Reopen = s.Reload
 	}
 	if len(s.irreversible) > 0 {
 		options.ForwardOnly = strings.Join(s.irreversible, " and ") + " cannot take back what has been recorded"

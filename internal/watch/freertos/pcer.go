@@ -1,9 +1,8 @@
 package freertos
 
 import (
-	"cmp"
-	"math/big"
-	"slices"
+	"math"
+	"math/bits"
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/csr"
@@ -33,6 +32,15 @@ const (
 	arrivalOffset    = totalsOffset + 17*8
 	passedOverOffset = arrivalOffset + 12
 	ranOffset        = passedOverOffset + 4
+	newcomerOffset   = ranOffset + 2
+	yieldedOffset    = ranOffset + 3
+	leadOffset       = ranOffset + 4
+)
+
+// Offsets in pcer_state.
+const (
+	endedLateOffset = 17*8 + 8 + 2*wordSize + 1
+	ranAloneOffset  = endedLateOffset + 1
 )
 
 // costTerms is the number of quantities that a cost weighs.
@@ -40,8 +48,8 @@ const costTerms = 6
 
 // pcer holds the globals of the PCER scheduler.
 type pcer struct {
-	costOffset, policy, starvationLimit, state loader.Symbol
-	weights                                    [costTerms]loader.Symbol
+	costOffset, policy, starvationLimit, fairPlacement, state loader.Symbol
+	weights                                                   [costTerms]loader.Symbol
 }
 
 func findPCER(img *loader.Image) pcer {
@@ -50,7 +58,7 @@ func findPCER(img *loader.Image) pcer {
 		return p
 	}
 	p.policy, p.starvationLimit = variable(img, "pcer_policy"), variable(img, "pcer_starvation_limit")
-	p.state = variable(img, "pcer_state")
+	p.state, p.fairPlacement = variable(img, "pcer_state"), variable(img, "pcer_fair_placement")
 	for i, term := range [costTerms]string{"jmp_stall", "ld_stall", "imiss", "untaken_branch", "jump", "rvc"} {
 		p.weights[i] = variable(img, "pcer_weight_"+term)
 	}
@@ -82,77 +90,65 @@ func (k *Kernel) Cost(mem Memory, tcb bus.Addr) (uint64, bool) {
 	return k.layout.cost.read(mem, tcb)
 }
 
-// rank is what pcer_choose compares, most important first.
-type rank struct {
-	class   int
-	measure *big.Rat
-	arrival uint64
+// Counts are a task's or a slice's events, by the number of their counter.
+type Counts [csr.NumCounters]uint64
+
+// Charged gives the events that the PCER module has charged to a task.
+func (k *Kernel) Charged(mem Memory, tcb bus.Addr) Counts {
+	if record := k.pcer.record(mem, tcb); record != 0 {
+		return countsAt(mem, record+totalsOffset)
+	}
+	return Counts{}
 }
 
-// SchedulingOrder gives a ready list in the order of the policy's preference, by
-// the costs as they stand.
-func (k *Kernel) SchedulingOrder(mem Memory, list ReadyList) []Task {
-	tasks, policy := slices.Clone(list.Tasks), k.Policy(mem)
-	if policy == RoundRobin || k.pcer.record(mem, 0) == 0 {
-		return tasks
+func countsAt(mem Memory, totals bus.Addr) (counts Counts) {
+	for event := range counts {
+		counts[event], _ = integer(mem, totals+8*bus.Addr(event), 8)
 	}
-	ranks := map[bus.Addr]rank{}
-	for _, task := range tasks {
-		ranks[task.TCB] = k.pcer.rank(mem, policy, task)
-	}
-	slices.SortStableFunc(tasks, func(a, b Task) int {
-		x, y := ranks[a.TCB], ranks[b.TCB]
-		return cmp.Or(cmp.Compare(x.class, y.class), x.measure.Cmp(y.measure), cmp.Compare(x.arrival, y.arrival))
-	})
-	return tasks
+	return counts
 }
 
-func (p *pcer) rank(mem Memory, policy Policy, task Task) rank {
-	record := p.record(mem, task.TCB)
-	read := func(offset bus.Addr, size uint32) uint64 {
-		v, _ := integer(mem, record+offset, size)
-		return v
+func (c Counts) plus(other Counts) Counts {
+	for event := range c {
+		c[event] += other[event]
 	}
-	r := rank{measure: new(big.Rat).SetUint64(read(0, 8)), arrival: read(arrivalOffset, 8)}
-	if task.State == Running && policy != RunToCompletion {
-		r.arrival = ^uint64(0) // it arrives anew as it leaves the core
-	}
-	switch policy {
-	case Rounds:
-		r.class = int(read(ranOffset, 1))
-	case LowestRate:
-		if limit, _ := value(mem, p.starvationLimit); read(passedOverOffset, 4) >= limit {
-			r.class, r.measure = -1, new(big.Rat)
+	return c
+}
+
+// terms are the quantities that a cost weighs, or their weights.
+type terms [costTerms]uint64
+
+func (c Counts) terms() terms {
+	untaken := c[csr.Branch] - min(c[csr.BranchTaken], c[csr.Branch])
+	return terms{c[csr.JumpStall], c[csr.LoadStall], c[csr.IMiss], untaken, c[csr.Jump], c[csr.Compressed]}
+}
+
+// weighed stops at the largest cost, as the module does.
+func (t terms) weighed(weights terms) (cost uint64) {
+	for i, term := range t {
+		high, low := bits.Mul64(term, weights[i])
+		if cost += low; high != 0 || cost < low {
+			return math.MaxUint64
 		}
-		r.measure.Quo(r.measure, new(big.Rat).SetUint64(max(read(totalsOffset+8*bus.Addr(csr.Instr), 8), 1)))
-	case Adaptive:
-		r.measure.SetUint64(p.adaptiveCost(mem, record))
-	case RunToCompletion:
-		r.measure.SetUint64(0)
-	case RoundRobin, LowestCost:
-	}
-	return r
-}
-
-// adaptiveCost weighs each term also by its share, in 256ths, of what all tasks have counted.
-func (p *pcer) adaptiveCost(mem Memory, record bus.Addr) (cost uint64) {
-	own, everyone := terms(mem, record+totalsOffset), terms(mem, p.state.Addr)
-	var all uint64
-	for _, term := range everyone {
-		all += term
-	}
-	for i, term := range own {
-		weight, _ := value(mem, p.weights[i])
-		cost += term * (everyone[i] * 256 / max(all, 1)) * weight
 	}
 	return cost
 }
 
-func terms(mem Memory, totals bus.Addr) [costTerms]uint64 {
-	count := func(event csr.Event) uint64 {
-		v, _ := integer(mem, totals+8*bus.Addr(event), 8)
-		return v
+func (p *pcer) readWeights(mem Memory) (weights terms) {
+	for i, symbol := range p.weights {
+		weights[i], _ = value(mem, symbol)
 	}
-	untaken := count(csr.Branch) - min(count(csr.BranchTaken), count(csr.Branch))
-	return [costTerms]uint64{count(csr.JumpStall), count(csr.LoadStall), count(csr.IMiss), untaken, count(csr.Jump), count(csr.Compressed)}
+	return weights
+}
+
+// adapted weighs each term also by its share, in 256ths, of what all tasks have counted.
+func (t terms) adapted(everyone terms) terms {
+	var all uint64
+	for _, term := range everyone {
+		all += term
+	}
+	for i := range t {
+		t[i] *= everyone[i] * 256 / max(all, 1)
+	}
+	return t
 }

@@ -50,16 +50,20 @@ type Task struct {
 // Task reads one control block. It reports false if tcb does not point at one.
 func (k *Kernel) Task(mem Memory, tcb bus.Addr) (Task, bool) {
 	l := &k.layout
-	priority, ok := l.priority.read(mem, tcb)
-	if !ok || tcb == 0 || l.owner.pointer(mem, tcb+l.stateItem.offset) != tcb {
+	if _, ok := l.priority.read(mem, tcb); !ok || tcb == 0 || l.owner.pointer(mem, tcb+l.stateItem.offset) != tcb {
 		return Task{}, false
 	}
+	return k.read(mem, tcb), true
+}
+
+func (k *Kernel) read(mem Memory, tcb bus.Addr) Task {
+	l := &k.layout
 	number, _ := l.number.read(mem, tcb)
 	return Task{
 		Identity: Identity{TCB: tcb, Name: k.name(mem, tcb), Stack: l.stack.pointer(mem, tcb), Number: uint32(number)},
-		Priority: uint32(priority),
+		Priority: k.Priority(mem, tcb),
 		SavedSP:  l.savedSP.pointer(mem, tcb),
-	}, true
+	}
 }
 
 func (k *Kernel) name(mem Memory, tcb bus.Addr) string {
