@@ -39,6 +39,7 @@ func runFeatures(flags *pflag.FlagSet) []feature {
 		group(flags, "Input and output", hostDirFlags, dumpFlags),
 		group(flags, "Board", pinsFlags, spiFlags, i2cFlags, vcdFlags),
 		group(flags, "Debugging", gdbFlags, traceFlags),
+		group(flags, "Checking", stackFlags, coverageFlags),
 		group(flags, "Measuring", statsFlags, tasksFlags, jsonFlags, timelineFlags, profileFlags),
 	)
 }
