@@ -90,11 +90,11 @@ func (t *taskStacks) holding(at bus.Addr) *stack {
 func (t *taskStacks) read(tcb, at bus.Addr) *taskStack {
 	task, ok := t.kernel.Task(t.machine, tcb)
 	s := t.byTCB[tcb]
-	created := slices.IndexFunc(t.creations, func(c creation) bool { return c.made(task) })
+	created := slices.ContainsFunc(t.creations, func(c creation) bool { return c.size != 0 && c.made(task) })
 	switch {
 	case !ok || task.Stack == 0:
 		return s // an overwritten control block leaves the stack where it was
-	case s != nil && s.identity == task.Identity && created < 0:
+	case s != nil && s.identity == task.Identity && !created:
 	case at != task.SavedSP:
 		return nil
 	default:
@@ -116,15 +116,14 @@ func (t *taskStacks) read(tcb, at bus.Addr) *taskStack {
 }
 
 func (c creation) made(task freertos.Task) bool {
-	const largestFrame = 512
-	return c.top > task.SavedSP && c.top-task.SavedSP <= largestFrame
+	const largestFrame, mostAlignment = 512, 32
+	return c.top > task.SavedSP && c.top-task.SavedSP <= largestFrame && c.end(task)-c.top <= mostAlignment
 }
 
-// end undoes the alignment of the first sp, if the size fits it.
+// end undoes the alignment of the first sp.
 func (c creation) end(task freertos.Task) bus.Addr {
-	const mostAlignment = 32
-	if end := task.Stack + bus.Addr(c.size); end-c.top <= mostAlignment {
-		return end
+	if c.size == 0 {
+		return c.top
 	}
-	return c.top
+	return task.Stack + bus.Addr(c.size)
 }
