@@ -150,6 +150,8 @@ func (m *Machine) strayCode(pc, jump bus.Addr) string {
 		return fmt.Sprintf("the code at %s is linked %s", m.image.Describe(pc), nowhere)
 	case jump == 0 && pc == 0 && m.Reg(ra) == 0:
 		return "a function returned to address 0, " + rule
+	case jump == 0 && alias:
+		return fmt.Sprintf("the core ran to %v, where the firmware has no code", pc)
 	case jump == 0:
 		return fmt.Sprintf("the firmware jumped to %v, %s", pc, nowhere)
 	case (pc == 0 || alias) && m.returnsAt(jump):

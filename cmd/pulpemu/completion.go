@@ -5,6 +5,7 @@ import (
 	"embed"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -77,7 +78,7 @@ func candidates(before []string, current string) []string {
 		return names
 	}
 	cmd, err := findCommand(before[0])
-	if err != nil {
+	if err != nil || slices.Contains(before, "--") {
 		return nil
 	}
 	flags, _ := cmd.flagSet()
@@ -85,6 +86,9 @@ func candidates(before []string, current string) []string {
 	switch name, _, hasValue := strings.Cut(current, "="); {
 	case strings.HasPrefix(current, "--") && hasValue:
 		values := flagChoices(flags, name)
+		if flag := flags.Lookup(name[2:]); flag != nil && flag.Value.Type() == "bool" {
+			values = []string{"true", "false"}
+		}
 		for i := range values {
 			values[i] = name + "=" + values[i]
 		}

@@ -56,7 +56,10 @@ type action func(ctx context.Context, con *console, args []string) (status int, 
 func main() {
 	paceCollector()
 	con := newConsole(os.Stdin, os.Stdout, os.Stderr)
-	os.Exit(withSignals(con, func(ctx context.Context) int { return execute(ctx, con, os.Args[1:]) }))
+	os.Exit(withSignals(con, func(ctx context.Context) int {
+		con.out.w, con.err.w = abandonOnStall(con.out.w, ctx.Done()), abandonOnStall(con.err.w, ctx.Done())
+		return execute(ctx, con, os.Args[1:])
+	}))
 }
 
 // execute runs one command line and gives its exit status.

@@ -3,6 +3,7 @@ package session
 import (
 	"fmt"
 	"io"
+	"path/filepath"
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/internal/watch/coverage"
@@ -34,6 +35,13 @@ func Coverage(path string) Feature {
 			return nil, fmt.Errorf("--coverage: %s has no source lines that can be read: build it with -g", s.Path)
 		}
 		recorder := coverage.Start(s.Machine)
-		return func(soc.Stop) error { return recorder.WriteLCOV(w) }, nil
+		return func(soc.Stop) error {
+			if found, missing := recorder.Locate(filepath.Dir(s.Path)); found == 0 {
+				s.Console.Notef("--coverage: none of the source files is here; run genhtml where the firmware was built")
+			} else if missing != 0 {
+				s.Console.Notef("--coverage: %d of %d source files are not here, and are left out", missing, found+missing)
+			}
+			return recorder.WriteLCOV(w)
+		}, nil
 	}}.Feature()
 }

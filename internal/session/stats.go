@@ -35,6 +35,10 @@ func printStats(w io.Writer, m *soc.Machine, hostTime time.Duration) {
 	row("elapsed cycles", grouped(elapsed), "as a timer counts them")
 	row("active cycles", grouped(active), "as the CYCLES counter does")
 	row("stopped cycles", grouped(elapsed-min(active, elapsed)), "asleep in wfi, or waiting for a clock")
+	if m.Config().Model == soc.RTL {
+		conflicts, remark := conflictsRow(m)
+		row("bank conflicts", conflicts, remark)
+	}
 	row("guest time", shortDuration(stats.Time), "")
 	row("host time", shortDuration(hostTime), "")
 	row("speed", fmt.Sprintf("%.1f MIPS", mips(stats.Events[csr.Instr], hostTime)),
@@ -42,6 +46,9 @@ func printStats(w io.Writer, m *soc.Machine, hostTime time.Duration) {
 	fmt.Fprintln(w, "events, whatever PCER selects:")
 	for event, total := range stats.Events {
 		row("  "+csr.Event(event).String(), grouped(total), "")
+	}
+	if advice := placementAdvice(m); advice != "" {
+		fmt.Fprintln(w, advice)
 	}
 }
 

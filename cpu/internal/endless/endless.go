@@ -1,12 +1,14 @@
 // Package endless proves that code can never leave its loop.
 //
-// It runs ahead on a copy of the registers, without time. A value that differs
-// between two visits to a place becomes unknown, and a branch on an unknown
+// It runs ahead on a copy of the registers, without time. A value that keeps
+// changing between visits to a place becomes unknown, and a branch on an unknown
 // value goes both ways. If that reaches nothing new, and nothing on the way
 // could be noticed outside the core and L2, no real run gets out either.
 package endless
 
 import (
+	"slices"
+
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
 	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
@@ -14,8 +16,12 @@ import (
 	"github.com/pulpemu/pulpemu/csr"
 )
 
-// mostSteps bounds the look ahead. Code that is going somewhere shows that much sooner.
-const mostSteps = 2000
+const (
+	// mostSteps bounds the look ahead. Code that is going somewhere shows that much sooner.
+	mostSteps = 2000
+	// exactVisits are made to a place before anything is forgotten, which is enough to go round a damaged list.
+	exactVisits = 6
+)
 
 // Core is what the proof reads. It changes nothing.
 type Core struct {
@@ -46,7 +52,7 @@ type place struct {
 
 type proof struct {
 	*Core
-	seen    map[place]*state
+	seen    map[place][]*state
 	pending []*state
 	// fetched and stored have words of L2.
 	fetched, stored map[bus.Addr]bool
@@ -56,7 +62,7 @@ type proof struct {
 
 // Prove reports whether the core is caught in a loop.
 func Prove(core *Core) (Loop, bool) {
-	p := &proof{Core: core, seen: map[place]*state{}, fetched: map[bus.Addr]bool{}, stored: map[bus.Addr]bool{}}
+	p := &proof{Core: core, seen: map[place][]*state{}, fetched: map[bus.Addr]bool{}, stored: map[bus.Addr]bool{}}
 	p.pending = []*state{{pc: core.PC, regs: core.Regs}}
 	for steps := 0; len(p.pending) > 0; {
 		s := p.pending[len(p.pending)-1]
@@ -146,12 +152,16 @@ func (p *proof) step(s *state) course {
 // reach goes on at pc, unless it has been there already knowing no more.
 func (p *proof) reach(s *state, pc bus.Addr) {
 	at := place{pc, s.reg(isa.SP), s.reg(isa.RA)}
-	met := p.seen[at]
-	if met == nil {
-		met = s.copyAt(pc)
-		p.seen[at] = met
-	} else if !met.widen(s, p.Read) {
+	visits := p.seen[at]
+	if slices.ContainsFunc(visits, func(earlier *state) bool { return !earlier.copyAt(pc).widen(s, p.Read) }) {
 		return
+	}
+	met := s.copyAt(pc)
+	if len(visits) < exactVisits {
+		p.seen[at] = append(visits, met)
+	} else {
+		met = visits[exactVisits-1]
+		met.widen(s, p.Read)
 	}
 	p.pending = append(p.pending, met.copyAt(pc))
 }

@@ -17,10 +17,12 @@ import (
 type Recorder struct {
 	machine *soc.Machine
 	counter *flow.Counter
+	// paths has what Locate has made of the files' names.
+	paths map[string]string
 }
 
 // Start begins to count.
-func Start(m *soc.Machine) *Recorder { return &Recorder{m, flow.StartCounting(m)} }
+func Start(m *soc.Machine) *Recorder { return &Recorder{machine: m, counter: flow.StartCounting(m)} }
 
 // source is what is known of one file.
 type source struct {
@@ -66,10 +68,14 @@ func (r *Recorder) sources() []*source {
 	img, counts, byPath := r.machine.Image(), r.counter.Counts(), map[string]*source{}
 	lastFunction := loader.Symbol{Addr: 1}
 	for _, code := range img.Lines() {
-		s := byPath[code.File]
+		path := r.pathOf(code.File)
+		if path == "" {
+			continue
+		}
+		s := byPath[path]
 		if s == nil {
-			s = &source{path: code.File, lines: map[int]line{}, functions: map[string]function{}}
-			byPath[code.File] = s
+			s = &source{path: path, lines: map[int]line{}, functions: map[string]function{}}
+			byPath[path] = s
 		}
 		owner, _ := img.FunctionAt(code.Start)
 		runs := counts[code.Start].Runs
