@@ -14,7 +14,12 @@ import (
 // DWARF gives the debug information, or nil if there is none that can be read.
 // Each call gives a value of its own, because dwarf.Data caches types without
 // a lock: keep it for as long as one goroutine needs it.
-func (img *Image) DWARF() *dwarf.Data { return img.debug.open() }
+func (img *Image) DWARF() *dwarf.Data {
+	if img.debug == nil {
+		return nil
+	}
+	return img.debug.open()
+}
 
 // LineAt gives the source position of the instruction at addr.
 func (img *Image) LineAt(addr bus.Addr) (file string, line int, ok bool) {

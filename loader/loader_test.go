@@ -138,6 +138,13 @@ func TestStrippedFile(t *testing.T) {
 	assert.ErrorContains(t, err, "stripped")
 }
 
+func TestAnImageMadeByHandHasNoSymbols(t *testing.T) {
+	img := &Image{Entry: bus.L2Base}
+	assert.Empty(t, img.Symbols())
+	assert.Nil(t, img.DWARF())
+	assert.Equal(t, "0x1c000000", img.Describe(img.Entry))
+}
+
 func TestFloatAttributes(t *testing.T) {
 	const source = "int main(void) { return 0; }"
 	zfinx := mustOpen(t, testenv.Compile(t, "main.c", source, "-march=rv32imc_zfinx")).ISA

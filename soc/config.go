@@ -12,11 +12,12 @@ import (
 	"github.com/pulpemu/pulpemu/periph"
 )
 
-// Config describes a Machine. The zero value is the chip, on the fastest engine, with its output dropped.
+// Config describes a Machine. The zero value is the chip without bank conflicts, on the fastest engine, with its output dropped.
 type Config struct {
 	Model  Model
 	Engine Engine
-	// BankConflicts makes fetch and data compete for the banks of L2. It needs the rtl model and the interpreter.
+	// BankConflicts makes fetch and data compete for the banks of L2. It needs the rtl model.
+	// The commands turn it on, as the chip has them.
 	BankConflicts bool
 	// ExtEvents gives counters 11 to 16 to LD_EXT, ST_EXT, their cycles, TCDM_CONT and CSR_HAZARD.
 	ExtEvents bool

@@ -148,13 +148,9 @@ func (m *Machine) strayCode(pc, jump bus.Addr) string {
 		return fmt.Sprintf("the firmware is linked at %v and starts at %v, %s", m.image.Base(), pc, nowhere)
 	case linked:
 		return fmt.Sprintf("the code at %s is linked %s", m.image.Describe(pc), nowhere)
-	case jump == 0 && pc == 0 && m.Reg(ra) == 0:
-		return "a function returned to address 0, " + rule
-	case jump == 0 && alias:
-		return fmt.Sprintf("the core ran to %v, where the firmware has no code", pc)
-	case jump == 0:
+	case jump == 0 || pc >= bus.L2Base:
 		return fmt.Sprintf("the firmware jumped to %v, %s", pc, nowhere)
-	case (pc == 0 || alias) && m.returnsAt(jump):
+	case (pc == 0 || m.design.memory.FetchAlias && m.Reg(ra) == 0) && m.returnsAt(jump):
 		function, _ := m.image.FunctionAt(jump)
 		return fmt.Sprintf("%s returned to address 0, at %s, %s", cmp.Or(function.Name, "a function"), m.image.Describe(jump), rule)
 	case alias:

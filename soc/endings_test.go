@@ -128,7 +128,7 @@ func TestMistakesAreCalledByTheirNames(t *testing.T) {
 		{skipping + `for (count = 0; count < 99; count++) ASM(".insn r 0x33, 4, 0x10, t0, t0, t0; .word -1; .insn r 0x2b, 3, 0x49, t0, t0, t0")`,
 			[]string{`no sh2add \(Zba\)`, `illegal instruction \(0xffffffff\) was not run`, `no cv.msu \(CORE-V`}},
 		{"tick_after(1000); delay(4000000)", []string{"line 10 is pending, but mstatus.MIE is clear"}},
-		{`ASM("la t0, spin; csrw mtvec, t0; li ra, 0; j worker")`, []string{"returned to address 0.* a task must not do"}},
+		{`ASM("la t0, spin; csrw mtvec, t0; li ra, 0; j worker")`, []string{"^worker returned to address 0.* a task must not do"}},
 	}
 	var statements []string
 	for _, c := range cases {

@@ -1,11 +1,11 @@
 package soc_test
 
 import (
+	"bytes"
 	"context"
 	"encoding/binary"
 	"fmt"
 	"log"
-	"os"
 	"time"
 
 	"github.com/pulpemu/pulpemu/bus"
@@ -14,13 +14,14 @@ import (
 	"github.com/pulpemu/pulpemu/soc"
 )
 
-// Load an ELF file and run it to its end.
+// Load an ELF file and run it to its end, with the cycles of the whole chip.
 func Example() {
-	image, err := loader.Open("../testdata/vectors/gvsoc/m_tasks.elf")
+	image, err := loader.Open("../testdata/vectors/soc/soc-preempt.elf")
 	if err != nil {
 		log.Fatal(err)
 	}
-	machine, err := soc.New(image, soc.Config{Model: soc.GVSoC, Stdout: os.Stdout})
+	var printed bytes.Buffer
+	machine, err := soc.New(image, soc.Config{BankConflicts: true, Stdout: &printed})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -28,12 +29,10 @@ func Example() {
 
 	stop := machine.Run(context.Background(), soc.Limits{Time: time.Second})
 	fmt.Println(stop.Reason, stop.ExitCode)
+	fmt.Println(bytes.Count(printed.Bytes(), []byte("\n")), "lines,", machine.Events()[csr.Contention], "bank conflicts")
 	// Output:
-	// task 0: result=ab907903 slices=6 cyc=28795 ins=9398 ldstall=672 taken=420 rvc=4825
-	// task 1: result=d5a995ce slices=9 cyc=38626 ins=12644 ldstall=908 taken=573 rvc=6531
-	// task 2: result=2bc48398 slices=23 cyc=86966 ins=19338 ldstall=2276 taken=2745 rvc=10348
-	// switches: 39
 	// exited 0
+	// 16 lines, 10869 bank conflicts
 }
 
 // Totals count every event whatever the firmware has enabled; CSR gives the counters as the firmware sees them.

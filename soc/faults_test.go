@@ -95,7 +95,6 @@ func TestNewRefuses(t *testing.T) {
 		"8 bytes at 0x80000000 lies outside RAM": {at(0x80000000), Config{}},
 		"8 bytes at 0x1c07fffc lies outside RAM": {at(0x1C07FFFC), Config{Model: GVSoC}},
 		"8 bytes at 0xfffffffc lies outside RAM": {at(0xFFFFFFFC), Config{}},
-		"cannot model bank conflicts":            {at(bus.L2Base), Config{Engine: JIT, BankConflicts: true}},
 		"gvsoc model has no bank conflicts":      {at(bus.L2Base), Config{Model: GVSoC, BankConflicts: true}},
 		"no model 7":                             {at(bus.L2Base), Config{Model: 7}},
 		"no engine 7":                            {at(bus.L2Base), Config{Engine: 7}},

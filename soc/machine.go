@@ -2,7 +2,7 @@
 package soc
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
 	"runtime"
@@ -24,9 +24,11 @@ type Machine struct {
 	config Config
 	design design
 	image  *loader.Image
-	engine Engine
 	hart   *cpu.Hart
 	board  *periph.Board
+
+	// closedOn is the engine that was in use at Close, or else Auto.
+	closedOn Engine
 
 	observers []*Observer
 	advice    advice
@@ -102,19 +104,15 @@ func (m *Machine) checkSegments() error {
 }
 
 func (m *Machine) startEngine() error {
-	m.engine = Interp
 	switch wanted := m.config.Engine; {
 	case wanted > Interp:
 		return fmt.Errorf("there is no engine %v", wanted)
-	case wanted == JIT && m.config.BankConflicts:
-		return errors.New("the jit engine cannot model bank conflicts, which depend on the address of every access; use the interp engine")
-	case wanted == Interp || m.config.BankConflicts:
+	case wanted == Interp:
 		return nil
 	}
 	err := m.hart.Translate()
 	switch {
 	case err == nil:
-		m.engine = JIT
 	case m.config.Engine == JIT:
 		return fmt.Errorf("the jit engine cannot run: %w", err)
 	case runtime.GOARCH == "amd64":
@@ -149,6 +147,7 @@ func (m *Machine) Reset() {
 
 // Close releases the machine's translated code and the firmware's files. It closes nothing of the Config's.
 func (m *Machine) Close() {
+	m.closedOn = m.Engine()
 	m.hart.Close()
 	m.semihost.Close()
 }
@@ -159,8 +158,13 @@ func (m *Machine) Image() *loader.Image { return m.image }
 // Config is the machine's configuration, with Zfinx as the image may have set it.
 func (m *Machine) Config() Config { return m.config }
 
-// Engine is the engine in use, never Auto.
-func (m *Machine) Engine() Engine { return m.engine }
+// Engine is the engine in use, never Auto. It turns to Interp if the host stops the translator.
+func (m *Machine) Engine() Engine {
+	if m.hart.Translating() {
+		return JIT
+	}
+	return cmp.Or(m.closedOn, Interp)
+}
 
 // Attach puts a device of the caller's own at a range of addresses that nothing else uses.
 func (m *Machine) Attach(base bus.Addr, size uint32, device bus.Device) error {

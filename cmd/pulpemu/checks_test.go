@@ -58,7 +58,7 @@ func TestCheckStackFollowsTasks(t *testing.T) {
 			vTaskDelay(3);
 			board_exit(0);
 		}
-		int main(void) { board_init(); xTaskCreate(boss, "boss", 200, NULL, 1, NULL); vTaskStartScheduler(); }`)
+		int main(void) { board_init(); xTaskCreate(boss, "boss", 200, NULL, 1, NULL); vTaskStartScheduler(); return 1; }`)
 	run := func(flags ...string) outcome {
 		return pulpemu(t, append([]string{"run", "--max-time=1s", elf}, flags...)...)
 	}
@@ -104,12 +104,15 @@ int main(void) { classify(input); classify(input); drain(&input); return 0; }
 func TestStatsSayWhenMovingDataWouldPay(t *testing.T) {
 	const source = `volatile int data[8] = {1};
 		int main(void) { for (int i = 0; i < 5000; i++) data[i & 7] += data[0] + data[1]; return 0; }`
-	apart := pulpemu(t, "run", "--stats", "--bank-conflicts", compileGuest(t, source)).stderr
+	apart := pulpemu(t, "run", "--stats", compileGuest(t, source)).stderr
 	assert.Zero(t, statistic(t, apart, "bank conflicts"))
 	assert.NotContains(t, apart, "Moving")
 
-	together := pulpemu(t, "run", "--stats", "--bank-conflicts", compileGuest(t, source, "-Wl,-Ttext=0x1c001000")).stderr
+	crowded := compileGuest(t, source, "-Wl,-Ttext=0x1c001000")
+	together := pulpemu(t, "run", "--stats", crowded).stderr
 	lost := statistic(t, together, "active cycles") - statistic(t, apart, "active cycles")
 	assert.InEpsilon(t, lost, statistic(t, together, "bank conflicts"), 0.3)
 	assert.Regexp(t, `private bank 0 .* with .data, the stack`, together)
+	perfect := pulpemu(t, "run", "--stats", "--bank-conflicts=false", crowded).stderr
+	assert.Equal(t, statistic(t, apart, "active cycles"), statistic(t, perfect, "active cycles"))
 }

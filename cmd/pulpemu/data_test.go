@@ -91,12 +91,12 @@ int main(int argc, char **argv) {
 func TestAProgramOfPicolibc(t *testing.T) {
 	dir := t.TempDir()
 	elf, tracefile := filepath.Join(dir, "main.elf"), filepath.Join(dir, "main.info")
-	runTool(t, "riscv64-unknown-elf-gcc", "-march=rv32imac", "-mabi=ilp32", "-Os", "-g", "-Wall", "-Wextra", "-Werror",
+	runTool(t, "riscv64-unknown-elf-gcc", "-march=rv32imc", "-mabi=ilp32", "-Os", "-g", "-Wall", "-Wextra", "-Werror",
 		"--specs=picolibc.specs", "--oslib=semihost", "--crt0=semihost", "-Wl,--defsym=__flash=0x1c000000,--defsym=__ram=0x1c010000",
 		fileWith(t, dir, "main.c", hostedSource), "-o", elf)
 	fileWith(t, dir, "in.txt", "a\nb\n")
 
-	got := pulpemuWith(t.Context(), "typed\nlines", "run", "--host-dir", dir, "--check-stack", elf, "--", "in.txt", "--out")
+	got := pulpemuWith(t.Context(), "typed\nlines", "run", "--host-dir", dir, "--check-stack", "--max-time=1s", elf, "--", "in.txt", "--out")
 	assert.Equal(t, outcome{status: 3, stdout: "0"}, got)
 	assert.Equal(t, "<a\n<b\ntyped\nlines", contentsOf(t, filepath.Join(dir, "--out")))
 

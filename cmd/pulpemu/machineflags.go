@@ -18,6 +18,7 @@ import (
 // machineFlags are the flags of every command that runs firmware.
 type machineFlags struct {
 	machine   soc.Config
+	conflicts *pflag.Flag
 	maxCycles cycleCount
 	maxTime   guestTime
 	settings  []string
@@ -28,7 +29,8 @@ type machineFlags struct {
 func addMachineFlags(flags *pflag.FlagSet) *machineFlags {
 	m := &machineFlags{}
 	flags.Var(&m.machine.Model, "model", "count cycles and events as the chip does, or as GVSoC does: `rtl|gvsoc`")
-	flags.BoolVar(&m.machine.BankConflicts, "bank-conflicts", false, "in the rtl model, also arbitrate fetch against data in L2")
+	flags.BoolVar(&m.machine.BankConflicts, "bank-conflicts", true, "in the rtl model, let fetch, data and the uDMA compete for the banks of L2; =false gives perfect memory")
+	m.conflicts = flags.Lookup("bank-conflicts")
 	flags.BoolVar(&m.machine.Zfinx, "zfinx", false, "keep floats in the integer registers, as GVSoC's pulp chip does")
 	m.addChipIndependent(flags)
 	return m
@@ -47,10 +49,14 @@ func (m *machineFlags) addChipIndependent(flags *pflag.FlagSet) {
 }
 
 func (m *machineFlags) config() (soc.Config, error) {
-	if m.machine.BankConflicts && m.machine.Model != soc.RTL {
-		return m.machine, errors.New("--bank-conflicts needs --model rtl: GVSoC has no bank conflicts")
+	config := m.machine
+	if config.BankConflicts && config.Model != soc.RTL {
+		if m.conflicts.Changed {
+			return config, errors.New("--bank-conflicts needs --model rtl: GVSoC has no bank conflicts")
+		}
+		config.BankConflicts = false
 	}
-	return m.machine, nil
+	return config, nil
 }
 
 func (m *machineFlags) limits() soc.Limits {
@@ -84,7 +90,7 @@ func (m *machineFlags) args() []string {
 	}
 	add(m.machine.Model != soc.RTL, "--model="+m.machine.Model.String())
 	add(m.machine.Engine != soc.Auto, "--engine="+m.machine.Engine.String())
-	add(m.machine.BankConflicts, "--bank-conflicts")
+	add(!m.machine.BankConflicts, "--bank-conflicts=false")
 	add(m.machine.ExtEvents, "--ext-events")
 	add(m.machine.Zfinx, "--zfinx")
 	add(m.maxCycles != 0, "--max-cycles="+m.maxCycles.String())

@@ -107,7 +107,7 @@ func TestMachineFlagsCanBePassedOn(t *testing.T) {
 		flags.VisitAll(func(f *pflag.Flag) { assert.True(t, f.Changed, "--%s is not covered", f.Name) })
 		return m
 	}
-	given := parse(strings.Fields("--model gvsoc --engine interp --bank-conflicts --ext-events --zfinx " +
+	given := parse(strings.Fields("--model gvsoc --engine interp --bank-conflicts=false --ext-events --zfinx " +
 		"--max-cycles 2e9 --max-time 15us --set a=1,2 --set b[0]=2 --load a.hex --load b@4 --entry main"))
 	assert.Equal(t, given, parse(given.args()))
 }
