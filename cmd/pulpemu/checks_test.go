@@ -66,7 +66,7 @@ func TestCheckStackFollowsTasks(t *testing.T) {
 	fits := run("--check-stack", "--stats", "--tasks", "--set=depth=10")
 	assert.Zero(t, fits.status, fits.stderr)
 	assert.Equal(t, counted(run("--stats", "--tasks", "--set=depth=10").stderr), counted(fits.stderr))
-	assert.Regexp(t, `(?m)^large .* 90\d +1,?020\b`, fits.stderr, "11 frames of 80 bytes, the task's own, and its alignment")
+	assert.Regexp(t, `(?m)^large +1,020 +908 `, fits.stderr, "11 frames of 80 bytes, the task's own, and its alignment")
 
 	assert.Regexp(t, `overflow at \w+ in dig .* task "large", which has 1020 bytes`, run("--check-stack", "--set=depth=13").stderr)
 	assert.Regexp(t, `overflow at \w+ in dig .* __stack_top, which has 4096 bytes`, run("--check-stack", "--set=in_tick=60").stderr)
