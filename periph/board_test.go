@@ -57,7 +57,7 @@ func plausibleAccess(random *rand.Rand) platform.Access {
 		store{stdoutPort, random.Uint32()},
 	)
 	if random.IntN(3) == 0 {
-		master, pwm := uartBase+udma.Block*bus.Addr(1+random.IntN(2)), advancedTimerBase+0x40*bus.Addr(random.IntN(2))
+		master, pwm := uartBase+udma.Block*bus.Addr(1+random.IntN(2)), pwmBase+0x40*bus.Addr(random.IntN(2))
 		commands := master + 2*udma.ChannelBlock
 		s = oneOf(random,
 			store{udmaBase, oneOf[uint32](random, 7, 7, 7, 1)},
@@ -66,7 +66,7 @@ func plausibleAccess(random *rand.Rand) platform.Access {
 			store{commands + udma.Address, commandsAt(master) + 4*random.Uint32N(commandWords/2)},
 			store{commands + udma.Size, 4 * random.Uint32N(commandWords/2)},
 			store{commands + udma.Config, udma.Enable},
-			store{advancedTimerBase + oneOf[bus.Addr](random, 0x100, 0x104), random.Uint32() & 0xF777F},
+			store{pwmBase + oneOf[bus.Addr](random, 0x100, 0x104), random.Uint32() & 0xF777F},
 			store{pwm, oneOf[uint32](random, 1, 1, 2, 4, 8)},
 			store{pwm + 4, random.Uint32() & 0x31F01},
 			store{pwm + oneOf[bus.Addr](random, 0x08, 0x0C, 0x2C), random.Uint32() & 0x1F7000F},
@@ -96,9 +96,8 @@ func (r *rig) act(random *rand.Rand, meddle func(until bus.Cycle)) string {
 }
 
 const (
-	advancedTimerBase bus.Addr = 0x1A105000
-	lineAdvancedTimer          = 17
-	commandWords               = 64
+	lineAdvancedTimer = 17
+	commandWords      = 64
 )
 
 // commandsAt is where in L2 a busy rig has the commands for SPI or I2C.
