@@ -117,6 +117,7 @@ func TestLimitsEndWhatWouldRunAway(t *testing.T) {
 		{endless("run,task,turnaround,kind\n", strings.Repeat("a,b,1,task\n", 100)), "a table of more than 64 MB"},
 		{strings.NewReader("task,x\na" + strings.Repeat(",", 2*maxRowBytes)), "a row of more than 1 MB"},
 		{strings.NewReader(zipped(members...)), "more than 20000 files"},
+		{strings.NewReader(gzipped(`{"runs":[{"name":0},`) + strings.Repeat(gzipped(strings.Repeat(`{"":0`+strings.Repeat(`,"":0`, 999)+"},", 100)), 50)), "far more values"},
 		{strings.NewReader(nested), "more than 4 layers"},
 		{strings.NewReader(gzipped(strings.Repeat(megabyte, 1000))), "unpacks to more than 2500 times its size"},
 	} {

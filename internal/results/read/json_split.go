@@ -34,8 +34,8 @@ type jsonSplitter struct {
 	to            *jsonReader
 	document, run jsonText
 	// text is one of those two, or nil between documents.
-	text *jsonText
-	line int
+	text            *jsonText
+	line, documents int
 
 	open              []jsonLevel
 	inString, escaped bool
@@ -168,8 +168,12 @@ func (s *jsonSplitter) kindOf(bracket byte) jsonKind {
 // count takes a comma.
 func (s *jsonSplitter) count() error {
 	level := &s.open[len(s.open)-1]
-	level.commas++
+	if level.commas++; level.kind != jsonNumbers || level.commas%4 == 0 {
+		s.to.values++
+	}
 	switch {
+	case s.to.values > freeValues+valuesPerByte*s.to.packed:
+		return errors.New("far more values than a file of this size holds; if that is right, unpack it first")
 	case level.kind == jsonList:
 		return s.to.countEntries(1)
 	case level.kind == jsonRuns && level.commas >= maxRuns:
@@ -182,7 +186,9 @@ func (s *jsonSplitter) count() error {
 
 func (s *jsonSplitter) endText() error {
 	if s.text == &s.document {
-		s.text = nil
+		if s.text, s.documents = nil, s.documents+1; s.documents > maxRuns {
+			return s.refuse(errTooManyRuns)
+		}
 		return s.to.document(&s.document)
 	}
 	s.text = &s.document

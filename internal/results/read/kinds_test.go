@@ -341,3 +341,19 @@ func TestNearMissesAreNamed(t *testing.T) {
 		assert.True(t, isSilent(cleanLog+"done\n"+line+"\n"), line)
 	}
 }
+
+func BenchmarkLogs(b *testing.B) {
+	results := strings.Repeat(sharedLog(b, "round-robin"), 1000)
+	for name, log := range map[string]string{
+		"results":  results,
+		"prefixed": prefixed("sim-1  | 2024-05-01T12:00:01.1234567Z ", results),
+		"others":   prefixed("[12:00:01] step %d: ", strings.Repeat("queue has 3 items, heap free 1234\n", 20_000)) + cleanLog,
+	} {
+		b.Run(name, func(b *testing.B) {
+			b.SetBytes(int64(len(log)))
+			for b.Loop() {
+				readLog(b, log)
+			}
+		})
+	}
+}

@@ -18,6 +18,9 @@ const (
 	maxJSONBytes    = 1 << 30
 	maxJSONRunBytes = 32 << 20
 	maxJSONFields   = 10_000 // of one object
+	// Packed JSON may have freeValues fields and valuesPerByte for each byte of the
+	// file, or a small one could fill the memory. Four slots of a schedule count as one.
+	freeValues, valuesPerByte = 3_000_000, 3
 	// maxTextBytes bounds a stored name, error or setting, which reports repeat.
 	maxTextBytes = 2000
 

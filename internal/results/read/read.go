@@ -40,8 +40,8 @@ type input struct {
 	// surveying says that nothing but the content is wanted.
 	surveying bool
 
-	entries, members int
-	packed, unpacked int64
+	entries, members         int
+	packed, unpacked, values int64
 }
 
 var errTooManyRuns = fmt.Errorf("more than %d runs in one input", maxRuns)
