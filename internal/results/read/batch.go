@@ -41,7 +41,7 @@ func newBatcher(notes *notebook) *batcher {
 
 func (b *batcher) sample(line string) {
 	if len(b.others) < sampledLines && b.prefix == nil && strings.TrimSpace(line) != "" {
-		b.others = append(b.others, line)
+		b.others = append(b.others, line[:min(len(line), maxFieldBytes)])
 	}
 }
 

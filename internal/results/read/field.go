@@ -16,7 +16,7 @@ type field struct {
 }
 
 const (
-	maxFields = 12
+	maxFields, maxFieldBytes = 12, 500
 	// levelShape is that of INFO, WARNING and their like.
 	levelShape = "LEVEL"
 )
@@ -51,7 +51,7 @@ func lastField(text string) string {
 // fieldLength measures the field that begins the text, if one does.
 func fieldLength(before, text string) (length int, bare bool) {
 	wordStart := 0
-	for i := 0; i < len(text); i++ {
+	for i := 0; i < min(len(text), maxFieldBytes); i++ {
 		word, ends := text[wordStart:i], false
 		spaced := i+1 == len(text) || isBlank(text[i+1])
 		switch text[i] {

@@ -162,7 +162,7 @@ func (t *table) setHeader(h *header) error {
 	}
 	t.header, t.title, t.noted, t.current = h, t.nextTitle, map[int]bool{}, map[runPlace]*tableRun{}
 	t.sections++
-	return nil
+	return t.in.countEntries(len(h.titles))
 }
 
 // guessHeader takes the first column that has names for that of the tasks.
