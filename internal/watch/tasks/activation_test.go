@@ -30,7 +30,7 @@ type stage struct {
 func (s *stage) play(scene string, length time.Duration, deadlines Deadlines) (*Report, map[string]*Task) {
 	image, err := s.image.With("scene", scene)
 	require.NoError(s, err)
-	s.machine, s.ticks = bootImage(s.T, image, soc.Config{}), []bus.Cycle{0}
+	s.machine, s.ticks = bootImage(s.T, image, soc.Config{BankConflicts: true}), []bus.Cycle{0}
 	a := Attach(s.machine)
 	a.SetDeadlines(deadlines)
 	s.machine.Observe(soc.Observer{Trap: func(cause uint32, _ bus.Addr) {
