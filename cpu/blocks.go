@@ -6,6 +6,7 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
 	"github.com/pulpemu/pulpemu/cpu/internal/interp"
 	"github.com/pulpemu/pulpemu/cpu/internal/jit"
+	"github.com/pulpemu/pulpemu/csr"
 )
 
 // arrival is how the core came to the next instruction, which tells whether it is a good place to start a block.
@@ -45,7 +46,9 @@ func (h *Hart) dropped(b *block.Block) { h.engine.Drop(b) }
 
 func (h *Hart) flushed() {
 	h.at, h.cache.GuardLoads = nil, h.debug.readWatches != 0
-	h.engine.Flush()
+	if h.engine.Flush(); h.cache.Trail != nil {
+		h.cache.Trail.Forget()
+	}
 }
 
 // plannable reports whether the next instruction runs as a plan assumes.
@@ -104,13 +107,15 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) block.Outcome {
 
 	outcome := h.engine.Run(at, int32(budget))
 
+	if frame.Trailed != 0 {
+		h.trailed = csr.Totals{}
+		frame.Events.AddTo(&h.trailed)
+		h.cache.Trail.Follow(h.arena.Trail[:frame.Trailed], &h.trailed)
+		frame.Trailed = 0
+	}
 	h.at, h.pc, h.arrival, pipe.State = outcome.At, outcome.At.PC, midway, outcome.At.State
 	pipe.Now += bus.Cycle(frame.Events.Cycles())
 	frame.Events.AddTo(&pipe.Totals)
 	pipe.Settling = !h.arena.CSR.Settled()
-	if frame.Trailed != 0 {
-		h.cache.Trail.Follow(h.arena.Trail[:frame.Trailed])
-		frame.Trailed = 0
-	}
 	return outcome
 }

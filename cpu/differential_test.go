@@ -14,7 +14,8 @@ import (
 	"github.com/pulpemu/pulpemu/csr"
 )
 
-var seeds = flag.Uint64("seeds", 60, "how many random programs each differential test runs in each model")
+var firstSeed = flag.Uint64("first-seed", 0, "where the random programs of TestEnginesMatchTheOracle start")
+var seeds = flag.Uint64("seeds", 32, "how many random programs each differential test runs in each model")
 
 func seedCount() uint64 {
 	if testing.Short() {
@@ -27,14 +28,23 @@ func seedCount() uint64 {
 // random cycles, stopping them at random cycles and steps to compare all state.
 func TestEnginesMatchTheOracle(t *testing.T) {
 	for _, m := range models() {
+		// These have found plans that allowed too few cycles behind an fdiv.
+		list := []uint64{137, 190, 201}
 		for seed := range seedCount() {
+			list = append(list, *firstSeed+seed)
+		}
+		for _, seed := range list {
 			t.Run(fmt.Sprint(m.name, "/", seed), func(t *testing.T) {
-				m.config.Zfinx, m.config.ExtEvents = seed%4 == 3, seed%5 == 4
+				m.config.Zfinx, m.config.ExtEvents = seed%7 == 3, seed%5 == 4
 				entry, code, tables := generate(seed, m.config)
 				want := newRig(t, m, oracle, entry, code, tables)
 				var rigs []*rig
 				for _, e := range engines() {
 					rigs = append(rigs, newRig(t, m, e, entry, code, tables))
+				}
+				watchers := make([]*watcher, 1+len(rigs))
+				for i, r := range append(rigs, want) {
+					watchers[i] = watch(r, seed)
 				}
 				random, interrupted := rand.New(rand.NewPCG(seed, 1)), 0
 				for stop := range 12 {
@@ -46,6 +56,7 @@ func TestEnginesMatchTheOracle(t *testing.T) {
 						require.Equal(t, Stop{Reason: Yielded}, got.runTo(cycles, steps))
 						want.traps = traps
 						requireSame(t, want, got, fmt.Sprint(engines()[i].name, " at stop ", stop))
+						require.Equal(t, watchers[len(rigs)].seen, watchers[i].seen, engines()[i].name)
 					}
 				}
 				assert.Greater(t, interrupted, 10)

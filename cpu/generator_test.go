@@ -21,7 +21,10 @@ const (
 
 	valueTable = bus.L2Base + 0x1000
 	delayTable = bus.L2Base + 0x2000
+	placeTable = delayTable - 0x20
 	tableSize  = 0x800
+
+	statusMPP = 3 << 11
 )
 
 // samples has one encoding of each 32-bit instruction, by class.
@@ -48,10 +51,14 @@ type generator struct {
 	patchable []bus.Addr
 	// pool is the registers in use: few make hazards common, many reach those that the host does not hold.
 	pool []isa.Reg
+	// places are those to which dataPointer moves.
+	places [4]bus.Addr
 }
 
 func generate(seed uint64, config Config) (entry bus.Addr, code, tables *assembler) {
-	g := &generator{assembler: assembler{origin: codeBase}, Rand: rand.New(rand.NewPCG(seed, 0)), config: config}
+	// The code lies in each private bank, in the interleaved ones, and across the border to those.
+	origin := bus.L2Base + []bus.Addr{0x3000, 0x8800, 0x30000, 0xFC00}[seed%4]
+	g := &generator{assembler: assembler{origin: origin}, Rand: rand.New(rand.NewPCG(seed, 0)), config: config}
 	for size := 3 + g.IntN(20); len(g.pool) < size; {
 		if r := isa.Reg(g.IntN(32)); r.Set()&reserved == 0 {
 			g.pool = append(g.pool, r)
@@ -84,6 +91,9 @@ func (g *generator) function() {
 	if g.IntN(3) == 0 {
 		g.emit(g.instruction([]isa.Class{isa.ClassMulHigh, isa.ClassDivide, isa.ClassFloatDivide}[g.IntN(3)]))
 	}
+	if g.IntN(3) == 0 {
+		g.accesses()
+	}
 	g.emit([]uint32{jalr(0, isa.RA, 0), 0x8082}[g.IntN(2)]) // or c.jr
 }
 
@@ -102,6 +112,9 @@ func (g *generator) tables() *assembler {
 		binary.LittleEndian.PutUint32(tables.code[at:], v)
 		binary.LittleEndian.PutUint32(tables.code[int(delayTable-valueTable)+at:], 40+g.Uint32N(longestDelay))
 	}
+	for i, place := range g.places {
+		binary.LittleEndian.PutUint32(tables.code[int(placeTable-valueTable)+4*i:], uint32(place))
+	}
 	return tables
 }
 
@@ -110,14 +123,18 @@ func (g *generator) handler() {
 	const vectors = 32
 	_, exception := g.reserve()
 	for n := 1; n < vectors; n++ {
-		g.emit(jal(0, codeBase+4*vectors-g.here()))
+		g.emit(jal(0, g.origin+4*vectors-g.here()))
 	}
 	g.emit(csrr(handlerA, csr.MEPC), add(handlerSum, handlerSum, handlerA), csrr(handlerA, csr.PCCR0), add(handlerSum, handlerSum, handlerA))
 	g.li(handlerA, uint32(delayTable))
 	g.emit(andi(handlerB, handlerSum, tableSize-4), add(handlerA, handlerA, handlerB), lw(handlerB, handlerA, 0))
 	g.armTimer()
 	g.emit(mret)
-	exception(jal(0, g.here()-codeBase))
+	exception(jal(0, g.here()-g.origin))
+	// A call from user mode ends that.
+	g.emit(csrr(handlerA, csr.MCause), addi(handlerA, handlerA, 0x1000-uint32(csr.UserCall)), branch(bne, handlerA, 0, 16))
+	g.li(handlerA, statusMPP)
+	g.emit(typeI(0x73, 2, 0, handlerA, uint32(csr.MStatus)))
 	g.emit(csrr(handlerA, csr.MEPC), addi(handlerA, handlerA, 4), csrw(csr.MEPC, handlerA), mret)
 }
 
@@ -128,9 +145,9 @@ func (a *assembler) armTimer() {
 	a.emit(sw(handlerB, handlerA, compare), addi(handlerB, 0, startFromZeroWithInterrupt), sw(handlerB, handlerA, 0))
 }
 
-// enableTimer points the traps at codeBase and starts the timer and all counters.
+// enableTimer points the traps at the origin and starts the timer and all counters.
 func (a *assembler) enableTimer(delay uint32) {
-	a.li(handlerA, uint32(codeBase))
+	a.li(handlerA, uint32(a.origin))
 	a.emit(csrw(csr.MTVec, handlerA), addi(handlerB, 0, math.MaxUint32), csrw(csr.PCER, handlerB))
 	a.li(handlerA, interrupts)
 	a.emit(addi(handlerB, 0, 1<<timerLine), sw(handlerB, handlerA, 0))
@@ -140,9 +157,16 @@ func (a *assembler) enableTimer(delay uint32) {
 }
 
 func (g *generator) start() {
-	// Data at either end of RAM, and across 512 KiB, tries the range checks.
+	// Data in each bank, across their borders, at either end of RAM, across 512 KiB and in the alias tries the range checks.
 	size := bus.Addr(g.config.Memory.Size)
-	g.li(dataPointer, uint32(bus.L2Base+[]bus.Addr{0x20000, 0x20000, 0x100, size - 0x200, min(0x7FF80, size-0x200)}[g.IntN(5)]))
+	offsets := []bus.Addr{0x20000, 0x20004, 0x100, 0x7000, 0x7FC0, 0xE000, size - 0x200, min(0x7FF80, size-0x200), 0x400}
+	for i := range g.places {
+		if g.places[i] = bus.L2Base + offsets[g.IntN(len(offsets))]; g.places[i] == bus.L2Base+0x400 {
+			g.places[i] -= bus.L2Base
+		}
+	}
+	g.li(dataPointer, uint32(g.places[0]))
+	g.startUART()
 	g.enableTimer(100)
 }
 
@@ -257,7 +281,7 @@ func (g *generator) refresh() {
 // accesses emits loads and stores through one pointer, for as long as it stays one.
 func (g *generator) accesses() {
 	pointer, index := g.nonZeroReg(), g.nonZeroReg()
-	g.emit(andi(pointer, g.reg(), []uint32{0x7C, 0x7C, 0x7C, 0x7E, 0x7F}[g.IntN(5)]), add(pointer, pointer, dataPointer))
+	g.emit(andi(pointer, g.reg(), []uint32{0x7C, 0x7C, 0x7C, 0x7E, 0x7F, 0x70, 0}[g.IntN(7)]), add(pointer, pointer, dataPointer))
 	if index != pointer {
 		g.emit(andi(index, index, 0x1C))
 	}
@@ -284,7 +308,9 @@ func (g *generator) accesses() {
 }
 
 func (g *generator) statement(depth int) {
-	switch choice := g.IntN(20); {
+	switch choice := g.IntN(25); {
+	case choice >= 20:
+		g.excursion(depth)
 	case choice < 1:
 		g.crowded()
 	case choice < 5:
@@ -351,7 +377,12 @@ func (g *generator) hardwareLoop(loop isa.Reg) {
 	if loop == 1 && g.IntN(2) == 0 {
 		g.hardwareLoop(0)
 	}
-	if g.IntN(8) != 0 || g.here() == at+4 { // else the last instruction so far, which may end the inner loop too
+	if g.IntN(4) == 0 { // the end is the target of a branch or a jump
+		from, fill := g.reserve()
+		g.straight(g.IntN(2))
+		fill([]uint32{branch(g.Uint32N(2), g.reg(), g.reg(), g.here()-from), jal(0, g.here()-from)}[g.IntN(2)])
+		g.emit([]uint32{g.compressed(), g.instruction(isa.ClassALU), lw(g.reg(), dataPointer, 4*g.Uint32N(8))}[g.IntN(3)])
+	} else if g.IntN(8) != 0 || g.here() == at+4 { // else the last instruction so far, which may end the inner loop too
 		g.straight(1)
 	}
 	last := at + 4

@@ -74,6 +74,8 @@ type Hart struct {
 	at      *block.Point
 	turn    newTurn
 	arrival arrival
+	// trailed is what the marks of the trail have counted.
+	trailed csr.Totals
 	polling polling
 
 	debug   debugState

@@ -6,6 +6,7 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/timing"
 	"github.com/pulpemu/pulpemu/csr"
+	"github.com/pulpemu/pulpemu/internal/trail"
 )
 
 const (
@@ -26,6 +27,8 @@ type polling struct {
 	// loaded says that the last step loaded from a device.
 	loaded         bool
 	pause, backoff int
+	// lap is the instructions of the last one, if anybody follows the trail.
+	lap []trail.Instruction
 }
 
 // lapStart is the core just after a device load.
@@ -42,7 +45,7 @@ func (h *Hart) afterDeviceLoad(cycles bus.Cycle, steps uint64) {
 	p := &h.polling
 	if p.pause > 0 {
 		p.pause--
-	} else if !h.debug.records && h.stop.Reason == running && min(h.steadyUntil(), cycles) > h.pipe.Now+shortestSkip {
+	} else if h.debug.hooks.Step == nil && h.stop.Reason == running && min(h.steadyUntil(), cycles) > h.pipe.Now+shortestSkip {
 		if h.skipLaps(cycles, steps) {
 			p.backoff = 0
 		} else {
@@ -67,6 +70,7 @@ func (h *Hart) steadyUntil() bus.Cycle {
 // nothing. Further laps must then be the same, until a device changes or a
 // limit comes, and they are added up at once. It reports whether it found a loop.
 func (h *Hart) skipLaps(cycles bus.Cycle, steps uint64) bool {
+	h.polling.lap = h.polling.lap[:0]
 	// The first lap only settles the pipeline, and registers from before the loop.
 	start, until, settled := lapStart{state: h.state}, bus.Never, false
 	for range longestPollingLoop {
@@ -79,6 +83,7 @@ func (h *Hart) skipLaps(cycles bus.Cycle, steps uint64) bool {
 		switch {
 		case !h.polling.loaded || h.pc != start.state.pc:
 		case !settled:
+			h.polling.lap = h.polling.lap[:0]
 			start, settled = lapStart{h.state, *h.pipe, [isa.NoReg]uint32(h.arena.Regs[:]), h.arena.CSR}, true
 		case h.isBackAt(&start):
 			h.repeatLap(&start, min(until, cycles), steps)
@@ -94,11 +99,16 @@ func (h *Hart) stepInertly() bool {
 	if h.cache.MayStop(h.pc) {
 		return false
 	}
-	uncounted, counted := h.uncounted, h.pipe.Totals[csr.Instr]
+	uncounted, before := h.uncounted, h.pipe.Totals
 	h.polling.loaded = false
 	h.step()
-	if h.stop.Reason != running || h.uncounted != uncounted || h.pipe.Totals[csr.Instr] == counted {
+	if h.stop.Reason != running || h.uncounted != uncounted || h.pipe.Totals[csr.Instr] == before[csr.Instr] {
 		return false
+	}
+	if in := &h.current.inst; h.cache.Trail != nil {
+		step := trail.Instruction{PC: h.current.op.PC, Next: h.pc, Length: in.Len, Call: in.IsCall(), Return: in.IsReturn()}
+		step.Count(&before, &h.pipe.Totals)
+		h.polling.lap = append(h.polling.lap, step)
 	}
 	switch in, op := &h.current.inst, &h.current.op; in.Class {
 	case isa.ClassStore:
@@ -124,6 +134,9 @@ func (h *Hart) repeatLap(start *lapStart, cycles bus.Cycle, steps uint64) {
 	}
 	lapCycles, lapSteps := pipe.Now-start.pipe.Now, pipe.Totals[csr.Instr]-start.pipe.Totals[csr.Instr]
 	laps := min(uint64((cycles-pollingMargin-pipe.Now)/lapCycles), (steps-h.Steps())/lapSteps)
+	if h.cache.Trail != nil {
+		h.cache.Trail.Repeat(h.polling.lap, laps)
+	}
 	for e := range pipe.Totals {
 		pipe.Totals[e] += laps * (pipe.Totals[e] - start.pipe.Totals[e])
 	}

@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -41,6 +42,8 @@ type engine struct {
 	name                string
 	stepOnly, translate bool
 	warmup              uint8
+	// large plans as for a program with much code.
+	large bool
 }
 
 var oracle = engine{name: "oracle", stepOnly: true}
@@ -49,7 +52,7 @@ var oracle = engine{name: "oracle", stepOnly: true}
 func engines() []engine {
 	list := []engine{{name: "interp", warmup: 2}}
 	if runtime.GOARCH == "amd64" {
-		list = append(list, engine{name: "jit", translate: true, warmup: 2}, engine{name: "jit-eager", translate: true})
+		list = append(list, engine{name: "jit", translate: true, warmup: 2}, engine{name: "jit-eager", translate: true, large: true})
 	}
 	return list
 }
@@ -68,6 +71,17 @@ type trapRecord struct {
 	steps uint64
 }
 
+// chatter always has another byte for the UART.
+type chatter struct{ last byte }
+
+func (*chatter) Write(p []byte) (int, error) { return len(p), nil }
+func (*chatter) Scripted() bool              { return true }
+
+func (c *chatter) Receive(time.Duration, <-chan struct{}) (byte, error) {
+	c.last += 37
+	return c.last, nil
+}
+
 func (*rig) Semihost(uint32, uint32) (uint32, bool) { return 0, true }
 func (r *rig) Notify(_ bus.Addr, text string)       { r.notices = append(r.notices, text) }
 
@@ -76,10 +90,13 @@ func newRig(t testing.TB, m model, e engine, entry bus.Addr, pieces ...*assemble
 	config.StepOnly, config.Warmup = e.stepOnly, e.warmup
 	r := &rig{Hart: New(config)}
 	t.Cleanup(r.Close)
+	if e.large {
+		r.cache.LargeFrom = 0
+	}
 	if e.translate {
 		require.NoError(t, r.Translate())
 	}
-	r.Connect(m.board(periph.Config{RAM: r.RAM(), Stdout: io.Discard, Warn: func(bus.Addr, string) {}}), r)
+	r.Connect(m.board(periph.Config{RAM: r.RAM(), Stdout: io.Discard, UART: &chatter{}, Warn: func(bus.Addr, string) {}}), r)
 	for _, piece := range pieces {
 		require.True(t, r.RAM().Write(piece.origin, piece.code))
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu"
 	"github.com/pulpemu/pulpemu/csr"
+	"github.com/pulpemu/pulpemu/internal/trail"
 )
 
 // Observer has functions that a Run calls, any of which may be nil. They may
@@ -23,6 +24,9 @@ type Observer struct {
 	Stored map[bus.Addr]func()
 	// Step is called after each instruction. Unlike the others, it slows the machine down.
 	Step func(*Step)
+	// Trail is for pulpemu's own profile and coverage. It hears of most instructions at little cost, and Stepped of the others.
+	Trail   trail.Follower
+	Stepped func(*Step)
 	// Written is called after a device, a semihosting call or WriteMemory has written to L2.
 	Written func(addr bus.Addr, size uint32)
 	// Interrupt is called in front of Trap, with the cycle from which the line has been pending and unmasked.
@@ -72,6 +76,7 @@ func (m *Machine) installObservers() {
 		hooks.Return, hooks.Step = bothOfOne(hooks.Return, o.Return), bothOfOne(hooks.Step, o.Step)
 		hooks.Written, hooks.Interrupt = bothOfTwo(hooks.Written, o.Written), bothOfTwo(hooks.Interrupt, o.Interrupt)
 		hooks.Stack, hooks.TimeMasking = bothOfOne(hooks.Stack, o.Stack), hooks.TimeMasking || o.TimeMasking
+		hooks.Trail, hooks.Stepped = trail.Both(hooks.Trail, o.Trail), bothOfOne(hooks.Stepped, o.Stepped)
 		for pc, call := range o.At {
 			hooks.At[pc] = both(hooks.At[pc], call)
 		}

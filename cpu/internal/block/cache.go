@@ -16,7 +16,8 @@ const (
 	// maxDeadOps is how much room dropped blocks may take, if that is also more than the others do.
 	maxDeadOps = 30_000
 	// maxFixed is how many States get a block of their own at one address, before the rest share a keyed one.
-	maxFixed = 4
+	maxFixed  = 4
+	largeFrom = 24_000
 )
 
 // Config is what a Cache plans for.
@@ -46,6 +47,8 @@ type Cache struct {
 	Config
 	// Overdue counts the instructions that have taken longer than their plan allowed for, which none should.
 	Overdue int
+	// LargeFrom is the number of ops from which it is Large.
+	LargeFrom int
 
 	sites      []site
 	loopStarts map[loopEnd]bus.Addr
@@ -90,7 +93,7 @@ type keyedAt struct {
 
 // NewCache returns an empty Cache.
 func NewCache(config Config) *Cache {
-	c := &Cache{Config: config, sites: make([]site, config.RAMSize/2), loopStarts: map[loopEnd]bus.Addr{}, decoder: isa.NewDecoder(config.Zfinx)}
+	c := &Cache{Config: config, LargeFrom: largeFrom, sites: make([]site, config.RAMSize/2), loopStarts: map[loopEnd]bus.Addr{}, decoder: isa.NewDecoder(config.Zfinx)}
 	c.replayer, c.planner.Cache = timer{Cache: c, model: c.newModel(c.BankConflicts, nil)}, c
 	c.planner.exact, c.planner.nominal = c.newModel(c.BankConflicts, &c.planner.settling), c.newModel(false, nil)
 	c.traits = c.replayer.model.Traits()
@@ -117,7 +120,7 @@ func (c *Cache) empty() {
 func (c *Cache) Block(id ID) *Block { return c.blocks[id] }
 
 // Large reports whether there is so much code that its size counts for more than the speed of any one piece.
-func (c *Cache) Large() bool { return c.ops-c.deadOps > 24_000 }
+func (c *Cache) Large() bool { return c.ops-c.deadOps >= c.LargeFrom }
 
 // Overflow asks for a flush at the next Tidy, because an engine has run out of room.
 func (c *Cache) Overflow() { c.overflown = true }

@@ -248,14 +248,14 @@ func (p *planner) commit(op *Op) {
 		slowest = (timing.LongestDivide - timing.ShortestDivide) << op.KeyAt
 	}
 	p.clock.issue(last, slowest, last.onPath())
-	issued, early := pipe.Now, len(p.settling.ends)
+	issued, lingering, early := pipe.Now, bus.Cycle(pipe.Lingering()), len(p.settling.ends)
 	var moment arena.Events
 	if op.Kind == Counter {
 		moment, pipe.Settling = arena.Pack(&pipe.Totals), p.traits.Pipelined
 		p.settling.start(op)
 	}
 	p.clock.finish()
-	last.Due = p.due(op, issued)
+	last.Due = p.due(op, issued, lingering)
 	if len(p.settling.ends) != 0 || op.Kind == Counter {
 		p.placeEnds(early, moment)
 	}
@@ -273,15 +273,20 @@ func (p *planner) commit(op *Op) {
 }
 
 // due gives the budget that an instruction needs, which has just been timed.
-func (p *planner) due(op *Op, issued bus.Cycle) int16 {
+func (p *planner) due(op *Op, issued, lingering bus.Cycle) int16 {
 	const pendingAccess = 2
 	before := p.slack
 	due := max(issued+Overrun, p.clock.pipe.Now+pendingAccess+p.slackOf(op)) - Overrun
 	if op.Inst.Class == isa.ClassDivide && op.Latency != 0 {
 		due = issued + timing.LongestDivide + 2 // or the interpreter would not skip its cycles
 	}
-	if op.Kind == Return || op.Kind == Indirect {
-		due += 2 // another target may be in the bank of the access in front
+	// The way out has not been timed. What it leaves in decode can still wait for a slow result,
+	// and another target of a jump may be in the bank of the access in front.
+	switch op.Kind {
+	case ExitIfTaken:
+		due += lingering
+	case Return, Indirect:
+		due += lingering + 2
 	}
 	p.slack += p.slackOf(op)
 	p.block.Longest = max(p.block.Longest, int32(due+before))
@@ -293,7 +298,9 @@ func (p *planner) due(op *Op, issued bus.Cycle) int16 {
 
 // slackOf bounds the cycles that an instruction adds beyond those for which it is timed.
 func (p *planner) slackOf(op *Op) (slack bus.Cycle) {
-	const conflicts, crossing, backEdge, writeBack = 2, 4, 3, 2
+	// A transfer can lose its bank, win it from fetch, and so leave an instruction in decode that waits for
+	// its own result. For an fdiv that takes all its latency, and behind a device it runs twice.
+	const conflicts, crossing, backEdge, writeBack, floatDivide = 3, 4, 3, 2, 24
 	switch in := &op.Inst; {
 	case op.Kind == Divide:
 		return timing.LongestDivide - timing.SteadyDivide
@@ -303,8 +310,10 @@ func (p *planner) slackOf(op *Op) (slack bus.Cycle) {
 		slack = conflicts + crossing
 	case in.Accesses():
 		slack = conflicts
-	case in.Class == isa.ClassDivide || in.Class == isa.ClassFloatDivide:
+	case in.Class == isa.ClassDivide:
 		slack = writeBack
+	case in.Class == isa.ClassFloatDivide:
+		slack = floatDivide
 	}
 	if op.loopBack {
 		slack += backEdge

@@ -185,15 +185,12 @@ func (p *planner) rangesOf(s space, likely bus.Addr) (uint8, bool) {
 			}
 		}
 	}
-	switch first := bits.TrailingZeros8(uint8(s.regions)); {
-	case s.apart:
-		for region := range 3 {
+	if first, last := bits.TrailingZeros8(uint8(s.regions)), bits.Len8(uint8(s.regions))-1; s.apart {
+		for region := first; region <= last; region++ {
 			add(region, region)
 		}
-	case s.regions == 1<<first:
-		add(first, first)
-	default:
-		add(0, 2)
+	} else {
+		add(first, last)
 	}
 	if len(ranges) == 0 {
 		return 0, false

@@ -144,9 +144,7 @@ func (r *replay) run(op *Op, target *timing.Place) bus.Addr {
 	}
 	if in := &op.Inst; r.Trail != nil {
 		step := trail.Instruction{PC: op.PC, Next: next, Length: in.Len, Call: in.IsCall(), Return: in.IsReturn()}
-		for e, n := range r.pipe.Totals.Since(before) {
-			step.Events[e] = uint16(n)
-		}
+		step.Count(&before, &r.pipe.Totals)
 		r.path = append(r.path, step)
 	}
 	return next

@@ -261,15 +261,17 @@ func (p *Pipeline) advanceDivider(h hazards) {
 // Lead bounds the cycles by which what is still under way can hold up all that follows.
 func (s *State) Lead() uint16 {
 	const refill, conflicts, useOfResult = 2, 3, 2
+	return refill + useOfResult + conflicts*uint16(s.execute.transfers) + s.Lingering()
+}
+
+// Lingering is the part of that which is owed to slow units and devices.
+func (s *State) Lingering() uint16 {
 	ex := &s.execute
-	lead := uint16(refill) + uint16(ex.busy) + uint16(s.writeBack.answerIn) + uint16(s.divider.returnIn) + useOfResult
-	for _, port := range ex.ports[:ex.transfers] {
-		lead += conflicts + uint16(port.wait)
-	}
+	cycles := uint16(ex.busy) + uint16(max(s.writeBack.answerIn, 1)-1) + uint16(s.divider.returnIn) + uint16(ex.ports[0].wait) + uint16(ex.ports[1].wait)
 	if ex.class == isa.ClassFloatDivide {
-		lead += uint16(ex.busy) + 2 // it may have to start again
+		cycles += uint16(ex.busy) + 2 // it may have to start again
 	}
-	return lead
+	return cycles
 }
 
 // AwaitsDevice reports whether an access that takes longer than one to L2 is under way.

@@ -15,6 +15,7 @@ import (
 func (p *Profiler) Finish(w io.Writer, path string) error {
 	p.detach()
 	p.charge(p.next)
+	p.paths.settle()
 	out := &pprof.Profile{
 		SampleType: sampleTypes(), DefaultSampleType: sampleType(csr.Cycles),
 		PeriodType: &pprof.ValueType{Type: sampleType(csr.Cycles), Unit: "count"}, Period: 1,

@@ -28,10 +28,13 @@ type result struct {
 	truncated bool
 }
 
-func profileOf(t *testing.T, img *loader.Image, model soc.Model, room int) result {
-	m, err := soc.New(img, soc.Config{Model: model})
+func profileOf(t *testing.T, img *loader.Image, model soc.Model, room int, others ...soc.Observer) result {
+	m, err := soc.New(img, soc.Config{Model: model, BankConflicts: model == soc.RTL})
 	require.NoError(t, err)
 	defer m.Close()
+	for _, other := range others {
+		m.Observe(other)
+	}
 	accountant := tasks.Attach(m)
 	p := Start(m, accountant)
 	p.tree.room = room
@@ -88,6 +91,12 @@ func TestProfile(t *testing.T) {
 	require.NoError(t, err)
 	img, err := loader.Open(testenv.CompileOnKernel(t, "calls.c", string(source), "-O2", "-DconfigTICK_RATE_HZ=1000"))
 	require.NoError(t, err)
+	t.Run("blocks give the file that stepping gives", func(t *testing.T) {
+		for _, model := range []soc.Model{soc.RTL, soc.GVSoC} {
+			stepped := profileOf(t, img, model, maxNodes, soc.Observer{Step: func(*soc.Step) {}})
+			assert.Equal(t, stepped.String(), profileOf(t, img, model, maxNodes).String(), model)
+		}
+	})
 
 	for _, model := range []soc.Model{soc.RTL, soc.GVSoC} {
 		t.Run(model.String(), func(t *testing.T) {

@@ -19,6 +19,7 @@ type Profiler struct {
 	machine *soc.Machine
 	detach  func()
 	tree    *tree
+	paths   paths
 
 	// stacks holds each live task's own call stack, then one for each open trap.
 	stacks  map[tasks.ID][]*callStack
@@ -37,7 +38,7 @@ func Start(m *soc.Machine, accountant *tasks.Accountant) *Profiler {
 	p := &Profiler{machine: m, tree: newTree(maxNodes), stacks: map[tasks.ID][]*callStack{}, last: &sample{}, next: m.PC()}
 	p.enter(accountant.Context())
 	accountant.Listen(tasks.Listener{Status: p.statusChanged, Core: p.coreChanged})
-	p.detach = m.Observe(soc.Observer{Step: p.step})
+	p.detach = m.Observe(soc.Observer{Trail: p, Stepped: p.step})
 	return p
 }
 
@@ -48,10 +49,15 @@ func (p *Profiler) step(s *soc.Step) {
 	case s.IsCall():
 		callee := p.tree.call(p.stack.frame, s.PC)
 		p.stack.call(callee, s.PC+bus.Addr(s.Length), p.machine.Reg(stackPointer))
-	case s.IsReturn():
-		if !p.stack.returnTo(s.Next) && !p.sameFunction(s.PC, s.Next) {
-			p.stack.unwind(p.machine.Reg(stackPointer))
-		}
+	case s.IsReturn() && !p.stack.returnTo(s.Next):
+		p.leap(s.PC, s.Next, p.machine.Reg(stackPointer))
+	}
+}
+
+// leap follows a return that does not end the innermost call.
+func (p *Profiler) leap(from, to bus.Addr, sp uint32) {
+	if !p.sameFunction(from, to) {
+		p.stack.unwind(sp)
 	}
 }
 

@@ -18,6 +18,8 @@ type frame struct {
 	caller *frame
 	site   bus.Addr
 	label  string
+	// hash spreads the frames over the table of visits.
+	hash uint32
 }
 
 // place is an instruction under a chain of calls.
@@ -58,9 +60,14 @@ func (t *tree) root(label string) *frame {
 		label = tasks.OtherTasks
 	}
 	if t.roots[label] == nil {
-		t.roots[label] = &frame{label: label}
+		t.roots[label] = &frame{label: label, hash: t.newHash()}
 	}
 	return t.roots[label]
+}
+
+func (t *tree) newHash() uint32 {
+	const golden = 0x9E3779B1
+	return uint32(len(t.roots)+len(t.callees)) * golden >> 12
 }
 
 func (t *tree) grow() bool {
@@ -81,7 +88,7 @@ func (t *tree) call(caller *frame, site bus.Addr) *frame {
 	if !t.grow() {
 		return t.roots[caller.label]
 	}
-	callee := &frame{caller, site, caller.label}
+	callee := &frame{caller, site, caller.label, t.newHash()}
 	for f := caller; f.caller != nil; f = f.caller {
 		if f.site == site {
 			callee = caller
