@@ -244,3 +244,30 @@ int main(void)
 	assert.Regexp(t, `(?s)\ntotal +2 +2 +0.0%\nlast finish +- +10 +-\n.*starts are not known for stdin`,
 		pulpemuWith(t.Context(), ownLog, "compare", "-", elf).stdout)
 }
+
+func TestATaskThatNeverEndsFinishesWhenItPrints(t *testing.T) {
+	elf := testenv.CompileOnKernel(t, "app.c", `#include "board.h"
+#include "task.h"
+volatile int reports_for_others = 2;
+static void put(const char *s) { while (*s) *(volatile unsigned *)0x1a10ff80 = *s++; }
+static void parks(void *ticks) { vTaskDelay((TickType_t)ticks); put("sort time : 2\n"); vTaskSuspend(0); }
+static void wakes(void *ticks) { vTaskDelay((TickType_t)ticks); put("lift time : 1\n"); for (;;) vTaskDelay(1); }
+static void exits(void *ticks)
+{
+	vTaskDelay((TickType_t)ticks);
+	put("last time : 4\n");
+	if (reports_for_others == 1)
+		put("other time : 1\n");
+	board_exit(0);
+}
+int main(void)
+{
+	xTaskCreate(parks, "sort", 256, (void *)3, 1, 0);
+	xTaskCreate(wakes, "Task2", 256, (void *)5, 1, 0);
+	xTaskCreate(exits, "last", 256, (void *)9, 1, 0);
+	vTaskStartScheduler();
+	return 1;
+}`, "-O0")
+	assert.Regexp(t, `from creation.*\n.*\n.*\nsort +3\nlift +5\nlast +9\n.*\ntotal +17\nlast finish +9\n`, pulpemu(t, "compare", elf).stdout)
+	assert.Contains(t, pulpemu(t, "compare", "--set=reports_for_others=1", elf).stdout, "starts are not known")
+}

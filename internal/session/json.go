@@ -14,17 +14,13 @@ import (
 // that were given. The pattern may be nil.
 func JSON(path string, settings, flags []string, pattern *read.Pattern) Feature {
 	recording := Recording{Flag: "--json", Path: path, Kind: outfile.Results, Start: func(s *Session, w io.Writer) (Finish, error) {
-		recorder, accountant := measure.Record(s.Machine, turnaround.RunName(s.Path, settings), flags, pattern), s.Accountant()
+		recorder := measure.Record(s.Machine, s.Accountant(), flags, pattern)
 		return func(stop soc.Stop) error {
-			var accounting *turnaround.Accounting
-			if accountant.HasKernel() {
-				accounting = accountant.Report().Accounting()
-			}
-			run, notes := recorder.Finish(stop, Explain(s.Machine, stop), accounting)
+			run, notes := recorder.Finish(stop, Explain(s.Machine, stop))
 			for _, note := range notes {
 				s.Console.Notef("%s", note)
 			}
-			run.Settings = turnaround.SettingsOf(settings)
+			run.Name, run.Settings = turnaround.RunName(s.Path, settings), turnaround.SettingsOf(settings)
 			return turnaround.WriteJSON(w, []turnaround.Run{run})
 		}, nil
 	}}.Feature()

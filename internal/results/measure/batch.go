@@ -94,15 +94,10 @@ func (b *Batch) measure(ctx context.Context, job *Job, run *turnaround.Run) (err
 		return err
 	}
 	defer m.Close()
-	recorder, accountant := Record(m, job.Name, b.Flags, b.Pattern), tasks.Attach(m)
-
+	recorder := Record(m, tasks.Attach(m), b.Flags, b.Pattern)
 	stop := m.Run(ctx, b.Limits)
-	var accounting *turnaround.Accounting
-	if accountant.HasKernel() {
-		accounting = accountant.Report().Accounting()
-	}
 	var notes []string
-	*run, notes = recorder.Finish(stop, b.Explain(m, stop), accounting)
+	*run, notes = recorder.Finish(stop, b.Explain(m, stop))
 	for _, note := range notes {
 		config.Notify(note)
 	}

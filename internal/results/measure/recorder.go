@@ -8,35 +8,46 @@ import (
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/internal/results/read"
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
+	"github.com/pulpemu/pulpemu/internal/watch/tasks"
 	"github.com/pulpemu/pulpemu/soc"
 )
 
 // Recorder turns what a machine does and prints into a turnaround.Run.
 type Recorder struct {
-	machine *soc.Machine
-	name    string
-	flags   []string
-	log     *read.Log
-	// inTicks is false under a pattern, which may capture any unit.
-	inTicks bool
+	machine    *soc.Machine
+	accountant *tasks.Accountant
+	flags      []string
+	log        *read.Log
+	// printers is nil unless there is a kernel and the times are in its ticks. A
+	// pattern may capture any unit.
+	printers *printers
 }
 
 // Record starts to read the output of a machine that has not yet run. The flags
 // are the machine flags that were given, and the pattern may be nil.
-func Record(m *soc.Machine, name string, flags []string, pattern *read.Pattern) *Recorder {
-	r := &Recorder{m, name, flags, read.NewLog("output", pattern), pattern == nil}
+func Record(m *soc.Machine, accountant *tasks.Accountant, flags []string, pattern *read.Pattern) *Recorder {
+	r := &Recorder{machine: m, accountant: accountant, flags: flags, log: read.NewLog("output", pattern)}
+	if pattern == nil && accountant.HasKernel() {
+		r.printers = newPrinters(accountant)
+	}
 	var one [1]byte
 	m.Observe(soc.Observer{Output: func(_ bus.Cycle, b byte) {
 		one[0] = b
-		_, _ = r.log.Write(one[:])
+		if _, _ = r.log.Write(one[:]); r.printers != nil {
+			r.printers.add(b)
+		}
 	}})
 	return r
 }
 
-// Finish gives the run. Cause says why it stopped, unless the firmware exited.
-// Its tasks are those that the firmware printed or, if it printed none, those
-// of the accounting, which may be nil. Notes are doubts about the output.
-func (r *Recorder) Finish(stop soc.Stop, cause error, accounting *turnaround.Accounting) (run turnaround.Run, notes []string) {
+// Finish gives the run, without its name. Cause says why it stopped, unless the
+// firmware exited. Its tasks are those that the firmware printed or, if it printed
+// none, the kernel's. Notes are doubts about the output.
+func (r *Recorder) Finish(stop soc.Stop, cause error) (run turnaround.Run, notes []string) {
+	var accounting *turnaround.Accounting
+	if r.accountant.HasKernel() {
+		accounting = r.accountant.Report().Accounting()
+	}
 	if stop.Reason != soc.Exited {
 		r.log.DropUnfinishedLine()
 	}
@@ -47,8 +58,10 @@ func (r *Recorder) Finish(stop soc.Stop, cause error, accounting *turnaround.Acc
 			run.Tasks, run.Source = accounting.Results(), turnaround.Measured
 		}
 	}
-	run.Name, run.Accounting, run.Machine = r.name, accounting, describe(r.machine, stop, r.flags)
-	run.FindStarts(r.inTicks)
+	run.Accounting, run.Machine = accounting, describe(r.machine, stop, r.flags)
+	if run.FindStarts(r.printers != nil); r.printers != nil {
+		r.printers.findStarts(&run)
+	}
 	if stop.Reason == soc.Exited && stop.ExitCode != 0 {
 		cause = fmt.Errorf("the firmware exited with status %d", int32(stop.ExitCode))
 	}
