@@ -75,7 +75,7 @@ func axisThrough(values []float64) axis {
 	slices.Sort(values)
 	values = slices.Compact(values)
 	low, high := values[0], values[len(values)-1]
-	switch crowded := low > 0 && len(values) > 2 && values[len(values)/2]-low <= (high-low)/5; {
+	switch crowded := low > 0 && len(values) > 2 && values[(len(values)-1)/2]-low <= (high-low)/5; {
 	case len(values) > 1 && len(values) <= few, crowded && len(values) <= 64:
 		return axis{low: low, high: high, ticks: values, log: crowded}
 	default:
