@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -55,19 +56,19 @@ func (f *studyFlags) study(con *console) (*study.Study, error) {
 	f.output.Colour = con.colour
 	return &study.Study{
 		Console: sessionConsole{con}, Stdout: con.stdout, Output: f.output, Judge: f.judge,
-		Settings: f.machine.settings, Prepare: f.machine.apply,
+		Settings: f.machine.settings, Loaded: f.machine.additions().Files(), Prepare: f.machine.apply,
 		Batch: measure.Batch{
 			Config: config, Limits: f.machine.limits(), Flags: givenMachineFlags(f.flags), Pattern: f.pattern.pattern, Explain: session.Explain,
 		},
 	}, f.judge.Check()
 }
 
-// visitMachineFlags visits those of addMachineFlags that were given.
+// visitMachineFlags visits the given flags that describe the machine or its board.
 func visitMachineFlags(flags *pflag.FlagSet, visit func(*pflag.Flag)) {
 	machine := pflag.NewFlagSet("", pflag.ContinueOnError)
 	addMachineFlags(machine)
 	flags.Visit(func(f *pflag.Flag) {
-		if machine.Lookup(f.Name) != nil {
+		if machine.Lookup(f.Name) != nil || slices.Contains([]string{"pins", "spi", "i2c"}, f.Name) {
 			visit(f)
 		}
 	})

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pulpemu/pulpemu/internal/results/judge"
+	"github.com/pulpemu/pulpemu/internal/session"
 )
 
 const exitPointFailed = 1
@@ -61,7 +62,13 @@ func (f *sweepFlags) run(ctx context.Context, con *console, args []string) (int,
 		return 0, err
 	}
 	s.Batch.Workers = f.jobs
-	plan, err := s.PlanSweep(ctx, args[0], f.vary)
+	image, err := f.machine.load(args[0])
+	if err != nil {
+		return 0, err
+	}
+	path, _, _ := session.SplitAddress(args[0])
+	s.Loaded = append(s.Loaded, path)
+	plan, err := s.PlanSweep(ctx, args[0], image, f.vary)
 	if err != nil {
 		return 0, err
 	}

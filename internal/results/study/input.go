@@ -78,8 +78,7 @@ func (in *input) read(path string, source *countingReader, pattern *read.Pattern
 		in.runs, in.notes, err = read.Runs(in.name, buffered, pattern)
 		return err
 	}
-	const largerThanAnyFirmware = 1 << 30
-	data, err := io.ReadAll(io.LimitReader(buffered, largerThanAnyFirmware))
+	data, err := io.ReadAll(io.LimitReader(buffered, loader.MaxFileSize+1))
 	if err != nil {
 		return read.Error(in.name, err)
 	}

@@ -31,9 +31,9 @@ type Study struct {
 
 	// Batch says how firmware is run. The study sets its Notify and Finished.
 	Batch measure.Batch
-	// Settings are SYMBOL=VALUE for every firmware, and Prepare applies them.
-	Settings []string
-	Prepare  func(*loader.Image) (*loader.Image, error)
+	// Prepare adds to every firmware the SYMBOL=VALUE Settings, and the files that are Loaded.
+	Prepare          func(*loader.Image) (*loader.Image, error)
+	Settings, Loaded []string
 }
 
 // interrupted is a context.Canceled that says what was cut off.

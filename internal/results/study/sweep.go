@@ -23,15 +23,9 @@ type Sweep struct {
 }
 
 // PlanSweep checks all that it can, so that a slip costs no run and sends
-// nothing to a cluster. Each of vary is SYMBOL=VALUES.
-func (s *Study) PlanSweep(ctx context.Context, path string, vary []string) (*Sweep, error) {
-	image, err := loader.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	if image, err = s.Prepare(image); err != nil {
-		return nil, err
-	}
+// nothing to a cluster. The image is prepared and its file is among the Loaded.
+// Each of vary is SYMBOL=VALUES.
+func (s *Study) PlanSweep(ctx context.Context, path string, image *loader.Image, vary []string) (*Sweep, error) {
 	axes, err := s.axes(vary)
 	if err != nil {
 		return nil, err
@@ -81,7 +75,7 @@ func (s *Sweep) Run(ctx context.Context) error {
 	}
 	var out files
 	defer out.discard()
-	if err := s.open(&out, s.path); err != nil {
+	if err := s.open(&out); err != nil {
 		return err
 	}
 	runs := slices.DeleteFunc(s.measure(ctx, jobs), func(run turnaround.Run) bool {

@@ -28,6 +28,15 @@ func (s *Sweep) List(ctx context.Context, results string, flags []string) error 
 	if err != nil {
 		return err
 	}
+	flags = slices.Clone(flags)
+	for i, flag := range flags {
+		if file, ok := strings.CutPrefix(flag, "--load="); ok {
+			if file, err = filepath.Abs(file); err != nil {
+				return err
+			}
+			flags[i] = "--load=" + file
+		}
+	}
 	stem := strings.TrimSuffix(filepath.Base(s.path), filepath.Ext(s.path))
 	command := func(i int) (string, error) {
 		result := filepath.Join(directory, sweep.ResultName(stem, i, len(s.points), s.points[i]))
