@@ -61,6 +61,9 @@ func defineCompare(flags *pflag.FlagSet) action {
 			c.Rank = rank
 		}
 		visitMachineFlags(flags, func(f *pflag.Flag) { c.FirmwareFlag = f.Name })
+		if flags.Changed("deadline") {
+			c.FirmwareFlag = "deadline"
+		}
 		err = s.Compare(ctx, c)
 		if _, broken := errors.AsType[judge.Broken](err); broken {
 			return exitGateBroken, err

@@ -11,16 +11,18 @@ import (
 	"github.com/pulpemu/pulpemu/internal/results/measure"
 	"github.com/pulpemu/pulpemu/internal/results/study"
 	"github.com/pulpemu/pulpemu/internal/session"
+	"github.com/pulpemu/pulpemu/internal/watch/tasks"
 )
 
 // studyFlags are those that demo, compare and sweep share. Each declares the
 // groups that it has.
 type studyFlags struct {
-	flags   *pflag.FlagSet
-	output  study.Output
-	judge   judge.Judge
-	pattern patternFlag
-	machine *machineFlags
+	flags     *pflag.FlagSet
+	output    study.Output
+	judge     judge.Judge
+	pattern   patternFlag
+	machine   *machineFlags
+	deadlines *tasks.Deadlines
 }
 
 func (f *studyFlags) addOutput() {
@@ -33,6 +35,7 @@ func (f *studyFlags) addOutput() {
 func (f *studyFlags) addJudge() {
 	f.flags.StringVar(&f.judge.Base, "base", "", "count changes from the run of this `NAME` or with these settings, in each group")
 	f.flags.StringSliceVar(&f.judge.Critical, "critical", nil, "mark the tasks that the scheduler is meant to favour, and total both classes: `TASK,...`")
+	f.deadlines = addDeadlineFlag(f.flags)
 	f.flags.Var(&f.judge.By, "by", "the figure that ranks and gates: `"+judge.Figures+"`")
 	f.flags.Var(&f.judge.Over, "fail-over", "exit with 1 if a run's figure is more than `PERCENT` above the base's")
 	f.flags.Var(&f.judge.Above, "fail-above", "exit with 1 if a run's figure is above a `VALUE`, such as 0 misses or 250us")
@@ -54,13 +57,17 @@ func (f *studyFlags) study(con *console) (*study.Study, error) {
 		return nil, err
 	}
 	f.output.Colour = con.colour
-	return &study.Study{
+	s := &study.Study{
 		Console: sessionConsole{con}, Stdout: con.stdout, Output: f.output, Judge: f.judge,
 		Settings: f.machine.settings, Loaded: f.machine.additions().Files(), Prepare: f.machine.apply,
 		Batch: measure.Batch{
 			Config: config, Limits: f.machine.limits(), Flags: givenMachineFlags(f.flags), Pattern: f.pattern.pattern, Explain: session.Explain,
 		},
-	}, f.judge.Check()
+	}
+	if f.deadlines != nil {
+		s.Batch.Deadlines = *f.deadlines
+	}
+	return s, f.judge.Check()
 }
 
 // visitMachineFlags visits the given flags that describe the machine or its board.

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -86,6 +88,9 @@ func (f *sweepFlags) run(ctx context.Context, con *console, args []string) (int,
 // runArgs gives the flags that pulpemu run needs to run a point as the sweep would.
 func (f *sweepFlags) runArgs() []string {
 	args := f.machine.args()
+	for _, name := range slices.Sorted(maps.Keys(*f.deadlines)) {
+		args = append(args, fmt.Sprintf("--deadline=%s=%dns", name, (*f.deadlines)[name]))
+	}
 	if f.pattern.text != "" {
 		args = append(args, "--pattern="+f.pattern.text)
 	}

@@ -195,3 +195,51 @@ func TestListingEndsOnASignal(t *testing.T) {
 	assert.Less(t, strings.Count(stdout.String(), "\n"), 1000)
 	assert.True(t, strings.HasSuffix(stdout.String(), ".elf\n"), "no command is cut short")
 }
+
+func TestDeadlinesRankAndGate(t *testing.T) {
+	// Each of motor's ten responses takes about 0.1 ms for each unit of work.
+	elf := testenv.CompileOnKernel(t, "app.c", `#include "board.h"
+#include "task.h"
+volatile unsigned work = 1;
+static void motor(void *period)
+{
+	for (int i = 0; i < 10; i++) {
+		unsigned passes = work * 1250;
+		__asm__ volatile(".balign 4\n1: addi %0, %0, -1\nbnez %0, 1b" : "+r"(passes));
+		vTaskDelay((TickType_t)period);
+	}
+	vTaskSuspend(0);
+}
+static void busy(void *count) { for (;;) ++*(volatile unsigned *)count; }
+int main(void)
+{
+	static unsigned count;
+	xTaskCreate(motor, "motor", 256, (void *)1, 2, 0);
+	xTaskCreate(busy, "busy", 256, &count, 1, 0);
+	vTaskStartScheduler();
+	return 1;
+}`, "-O0")
+	sweep := func(args string) outcome {
+		return pulpemu(t, append(strings.Fields("sweep --vary=work=20,1,5 --max-time=120ms --allow-limit "+args), elf)...)
+	}
+	got := sweep("--deadline=motor=1ms")
+	assert.Zero(t, got.status)
+	assert.Regexp(t, `^Ranked by deadline misses.*\n.*\n.*\n +1 +work=1 +0 +0 .*\n +1 +work=5 +0 +0 .*\n +3 +work=20 +0 +10 +from 0 .* 2\d{3}\.\d\d us`, got.stdout)
+
+	for args, broken := range map[string]string{
+		"--deadline=motor=1ms --by=misses --fail-above=0":         `^pulpemu: \S+ work=20: deadline misses: 10, above the limit of 0\n$`,
+		"--deadline=motor=1ms --fail-over=50":                     `^pulpemu: \S+ work=20: deadline misses: 10 against 0 .*\n$`,
+		"--critical=motor --by=worst-response --fail-above=400us": `^pulpemu: \S+ work=5: .*\npulpemu: \S+ work=20: .*\n$`,
+		"--deadline=motro=1ms --format=csv":                       `did you mean motor`,
+	} {
+		got := sweep(args)
+		assert.Equal(t, exitPointFailed, got.status, args)
+		assert.Regexp(t, broken, got.stderr)
+	}
+	assert.Contains(t, sweep("").stdout, "ended with busy still ready")
+
+	saved := sweep("--deadline=motor=1ms --format=json").stdout
+	assert.Equal(t, got.stdout, pulpemuWith(t.Context(), saved, "compare", "--rank", "-").stdout)
+	listed := pulpemu(t, "sweep", "--vary=work=1", "--deadline=motor=1ms", "--list", "--results", t.TempDir(), elf)
+	assert.Contains(t, listed.stdout, " --deadline=motor=1000000ns ")
+}

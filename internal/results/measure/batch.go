@@ -30,9 +30,10 @@ type Job struct {
 // Batch says how to run jobs. Its functions may be called from several
 // goroutines at once, and all are optional but Explain.
 type Batch struct {
-	Config  soc.Config
-	Limits  soc.Limits
-	Pattern *read.Pattern
+	Config    soc.Config
+	Limits    soc.Limits
+	Pattern   *read.Pattern
+	Deadlines tasks.Deadlines
 	// Flags are the machine flags that were given, for the record.
 	Flags []string
 	// Workers is how many jobs run at a time; 0 is one for each core.
@@ -94,8 +95,12 @@ func (b *Batch) measure(ctx context.Context, job *Job, run *turnaround.Run) (err
 		return err
 	}
 	defer m.Close()
-	recorder := Record(m, tasks.Attach(m), b.Flags, b.Pattern)
-	stop := m.Run(ctx, b.Limits)
+	accountant, limits := tasks.Attach(m), b.Limits
+	accountant.SetDeadlines(b.Deadlines)
+	// Deadlines pass in an endless loop too.
+	limits.AtOnce = limits.AtOnce && len(b.Deadlines) == 0
+	recorder := Record(m, accountant, b.Flags, b.Pattern)
+	stop := m.Run(ctx, limits)
 	var notes []string
 	*run, notes = recorder.Finish(stop, b.Explain(m, stop))
 	for _, note := range notes {

@@ -45,20 +45,31 @@ func Record(m *soc.Machine, accountant *tasks.Accountant, flags []string, patter
 // none, the kernel's. Notes are doubts about the output.
 func (r *Recorder) Finish(stop soc.Stop, cause error) (run turnaround.Run, notes []string) {
 	var accounting *turnaround.Accounting
+	accounts := r.accountant.Report()
 	if r.accountant.HasKernel() {
-		accounting = r.accountant.Report().Accounting()
+		accounting = accounts.Accounting()
 	}
 	if stop.Reason != soc.Exited {
 		r.log.DropUnfinishedLine()
 	}
-	run, notes, unreadable := r.log.Finish()
-	if errors.Is(unreadable, read.ErrNoResults) {
-		unreadable = nil
+	run, notes, unusable := r.log.Finish()
+	if errors.Is(unusable, read.ErrNoResults) {
+		unusable = nil
 		if accounting != nil && len(accounting.Tasks) > 0 {
 			run.Tasks, run.Source = accounting.Results(), turnaround.Measured
 		}
 	}
 	run.Accounting, run.Machine = accounting, describe(r.machine, stop, r.flags)
+	if accounting != nil {
+		run.Responses = accounting.Responses()
+		for i, account := range accounting.Tasks {
+			run.Responses[i].Open = account.Response != nil && account.Response.Open
+		}
+	}
+	// A deadline for no task would pass for one that was never missed.
+	if unusable == nil && (stop.Reason == soc.Exited || run.Machine.Stop == turnaround.Limit) {
+		unusable = accounts.CheckDeadlines()
+	}
 	if run.FindStarts(r.printers != nil); r.printers != nil {
 		r.printers.findStarts(&run)
 	}
@@ -66,11 +77,11 @@ func (r *Recorder) Finish(stop soc.Stop, cause error) (run turnaround.Run, notes
 		cause = fmt.Errorf("the firmware exited with status %d", int32(stop.ExitCode))
 	}
 	switch {
-	case unreadable != nil && cause != nil:
+	case unusable != nil && cause != nil:
 		// The stop is then no longer all that is wrong with the run.
-		run.Error, run.Machine.Stop = fmt.Sprintf("%v; and %v", cause, unreadable), notALimit(run.Machine.Stop)
-	case unreadable != nil:
-		run.Error = unreadable.Error()
+		run.Error, run.Machine.Stop = fmt.Sprintf("%v; and %v", cause, unusable), notALimit(run.Machine.Stop)
+	case unusable != nil:
+		run.Error = unusable.Error()
 	case cause != nil:
 		run.Error = cause.Error()
 	}

@@ -189,6 +189,9 @@ func (g group) responseChart(all []group) plot.Bars {
 			bar := plot.Bar{Text: "not known"}
 			if r := row.in[column]; r != nil && r.Worst != nil {
 				bar = plot.Bar{Text: m.Text(float64(*r.Worst)), Parts: []plot.Part{{Series: style, Value: drawn(m, float64(*r.Worst))}}}
+				if r.Open {
+					bar.Text = "over " + bar.Text
+				}
 				if r.Deadline > 0 {
 					bar.Text += fmt.Sprintf(", %d missed", r.Misses)
 				}

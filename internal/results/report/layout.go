@@ -43,6 +43,9 @@ func (g group) inputs() grid {
 // details gives the tables that have a row for each task.
 func (g group) details() []grid {
 	tasks, lead := g.tasks(), turnaround.Lead(g.runs)
+	if !g.By.InTicks() && g.By != turnaround.ByCycles && !anyHas(g.runs, turnaround.ByTotal) {
+		return []grid{g.responseTable(), g.counters(tasks)}
+	}
 	leading := g.turnarounds(tasks, lead)
 	if anyHas(g.runs, turnaround.ByLastFinish) {
 		g.addTotal(&leading, "last finish", turnaround.ByLastFinish)
@@ -153,32 +156,6 @@ func taskFigure(m turnaround.Metric, task *turnaround.Task) cell {
 		return ticks(*m.OfTask(task), nil)
 	}
 	return ticks(*task.Turnaround, task.Range)
-}
-
-func (g group) responseTable() grid {
-	const m = turnaround.ByWorstResponse
-	t := grid{Title: g.title("Responses")}
-	t.addText("task", "run")
-	t.addNumbers(m.Title(), changeColumn, "deadline", "misses")
-	for _, row := range g.responses().rows {
-		for _, column := range row.columns() {
-			base, r := row.in[0], row.in[column]
-			cells := []cell{plain(row.name), plain(g.labels[g.runs[column]]), plain(absent), {}, plain(absent), plain(absent)}
-			if r.Critical {
-				cells[0].Text += criticalMark
-			}
-			if r.Worst != nil {
-				if cells[2] = plain(m.Text(float64(*r.Worst))); column > 0 && base != nil && base.Worst != nil {
-					cells[3] = change(turnaround.Percent(*base.Worst, *r.Worst))
-				}
-			}
-			if r.Deadline > 0 {
-				cells[4], cells[5] = plain(m.Text(float64(r.Deadline))), count(r.Misses)
-			}
-			t.Rows = append(t.Rows, cells)
-		}
-	}
-	return t
 }
 
 func (g group) counters(tasks matrix[turnaround.Task]) grid {

@@ -36,7 +36,7 @@ func (r *Report) RemarksBeside(format Format) []string {
 
 func (r *Report) doubts(groups []group) (all []string) {
 	for _, remark := range []func(group, *turnaround.Run) string{
-		group.failure, group.otherMachine, group.repeats, group.otherTasks, group.otherDeadlines, group.otherSource,
+		group.failure, group.otherMachine, group.repeats, group.otherTasks, group.otherDeadlines, group.openResponse, group.otherSource,
 	} {
 		found := 0
 		for _, g := range groups {
@@ -106,6 +106,14 @@ func (g group) otherDeadlines(run *turnaround.Run) string {
 		return ""
 	}
 	return fmt.Sprintf("has other deadlines than %s: their misses are not compared.", g.baseLabel())
+}
+
+func (g group) openResponse(run *turnaround.Run) string {
+	name, open := run.OpenResponse()
+	if _, timed := turnaround.ByMisses.Of(run); !open || !timed && g.By != turnaround.ByWorstResponse {
+		return ""
+	}
+	return fmt.Sprintf("ended with %s still ready, so its worst response is at least as shown. If that task never blocks, name those that count with --critical.", name)
 }
 
 func (g group) otherSource(run *turnaround.Run) string {

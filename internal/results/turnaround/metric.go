@@ -122,6 +122,18 @@ func (m Metric) Spread(r *Run) *Spread {
 	return nil
 }
 
+// OpenResponse names the task that decides ByWorstResponse, if it was not done
+// when the run ended.
+func (r *Run) OpenResponse() (name string, ok bool) {
+	worst, _ := ByWorstResponse.Of(r)
+	for _, response := range ByWorstResponse.responses(r) {
+		if response.Open && response.Worst != nil && float64(*response.Worst) == worst {
+			return response.Name, true
+		}
+	}
+	return "", false
+}
+
 // responses gives those that the metric covers.
 func (m Metric) responses(r *Run) []Response {
 	those := func(chosen func(Response) bool) []Response {

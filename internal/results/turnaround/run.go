@@ -127,6 +127,8 @@ type Response struct {
 	Name string `json:"name"`
 	// Worst is nil for a task that was never made ready.
 	Worst *time.Duration `json:"worst_nanoseconds,omitempty"`
+	// Open says that the worst had not ended when the run did.
+	Open bool `json:"open,omitempty"`
 	// Misses counts the responses that took longer than the Deadline, if there is one.
 	Deadline time.Duration `json:"deadline_nanoseconds,omitempty"`
 	Misses   uint64        `json:"misses,omitempty"`
