@@ -127,6 +127,19 @@ func TestAReleasedBaselineIsTooOldToTell(t *testing.T) {
 	assert.Zero(t, pulpemu(t, append(args, "--bank-conflicts=false")...).status)
 }
 
+func TestABaselineWhoseNamesKeptAPrefixStillGates(t *testing.T) {
+	base := savedAs(t, "base.json", `{"version": 1, "runs": [{"tasks": [{"name": "sim-1 | a", "turnaround": 5}, {"name": "sim-1 | b", "turnaround": 5}]}]}`)
+	got := pulpemu(t, "compare", "--fail-over=5", base, savedAs(t, "new.log", "a time : 5\nb time : 6\n"))
+	assert.Equal(t, exitGateBroken, got.status)
+	assert.Contains(t, got.stderr, "differ only in a prefix")
+}
+
+func TestLogsWithStartsHaveATrueLastFinish(t *testing.T) {
+	sliced := savedAs(t, "sliced.log", "a time : 20\na start : 0\nb time : 19\nb start : 1\n")
+	serial := savedAs(t, "serial.log", "a time : 10\na start : 0\nb time : 10\nb start : 10\n")
+	assert.Regexp(t, `\ntotal +40 +30 +-25.0%\nlast finish +20 +20 +0.0%\n`, pulpemu(t, "compare", sliced, serial).stdout)
+}
+
 // assertHolds walks two JSON values, of which got may have more fields.
 func assertHolds(t *testing.T, want, got any, path string) {
 	switch want := want.(type) {

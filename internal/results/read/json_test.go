@@ -21,9 +21,9 @@ func storedRuns() []turnaround.Run {
 	return []turnaround.Run{
 		{
 			Name: "board.log", Source: turnaround.Printed,
-			Repeats: &turnaround.Repeats{Count: 2, Approximate: true, Total: turnaround.Spread{30.5, turnaround.Range{30, 31}}, LastFinish: turnaround.Spread{20, turnaround.Range{20, 20}}},
+			Repeats: &turnaround.Repeats{Count: 2, Approximate: true, Total: turnaround.Spread{Median: 30.5, Range: turnaround.Range{Min: 30, Max: 31}}, LastFinish: turnaround.Spread{Median: 20, Range: turnaround.Range{Min: 20, Max: 20}}},
 			Tasks: []turnaround.Task{
-				{Name: "sort", Turnaround: new(turnaround.Ticks(10.5)), Range: &turnaround.Range{10, 11}, Counters: turnaround.Counters{"LD_STALL": 1<<53 + 1}, Cost: new(uint64(7))},
+				{Name: "sort", Turnaround: new(turnaround.Ticks(10.5)), Range: &turnaround.Range{Min: 10, Max: 11}, Counters: turnaround.Counters{"LD_STALL": 1<<53 + 1}, Cost: new(uint64(7))},
 				{Name: "<lift>", Turnaround: new(turnaround.Ticks(20)), Counters: turnaround.Counters{}},
 			},
 		},

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/pulpemu/pulpemu/internal/results/measure"
+	"github.com/pulpemu/pulpemu/internal/results/read"
 	"github.com/pulpemu/pulpemu/internal/results/report"
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 )
@@ -64,11 +65,26 @@ func (s *Study) Compare(ctx context.Context, c Comparison) error {
 	if err != nil {
 		return err
 	}
+	s.matchNames(runs)
 	notes, unmarked := s.Judge.Mark(runs)
 	s.note(notes)
 	points := !slices.ContainsFunc(runs, func(run turnaround.Run) bool { return len(run.Settings) == 0 })
 	r := &report.Report{Title: "Turnaround compared", Runs: runs, By: s.Judge.Weigh(runs, points), Layout: s.layout(runs, c.Rank)}
 	return s.conclude(&out, r, !slices.ContainsFunc(ran, failed), unmarked, interruption(ctx))
+}
+
+// matchNames tells of the first few runs whose tasks it renames after their base's.
+func (s *Study) matchNames(runs []turnaround.Run) {
+	const mostNotes = 10
+	var notes []string
+	for _, group := range turnaround.Groups(runs) {
+		for _, run := range group[1:] {
+			if note := read.MatchNames(group[0], run); note != "" && len(notes) < mostNotes {
+				notes = append(notes, note)
+			}
+		}
+	}
+	s.note(notes)
 }
 
 func failed(run turnaround.Run) bool { return run.Error != "" }
