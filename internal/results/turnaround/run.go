@@ -18,11 +18,7 @@ type Ticks float64
 // MaxTicks is the largest whole number that Ticks and JSON readers hold exactly.
 const MaxTicks = 1<<53 - 1
 
-const maxTicks = MaxTicks
-
 func (t Ticks) String() string { return strconv.FormatFloat(float64(t), 'f', -1, 64) }
-
-func (t Ticks) tidy() Ticks { return t.Tidy() }
 
 // Tidy removes what adding decimal fractions in binary leaves behind.
 func (t Ticks) Tidy() Ticks {
