@@ -137,7 +137,7 @@ func eachInTar(name string, r io.Reader, member memberFunc) error {
 	archive := tar.NewReader(r)
 	for {
 		header, err := archive.Next()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			// A compressed archive has its checksum behind its end.
 			if _, err = io.Copy(io.Discard, r); err == nil {
 				return nil

@@ -120,20 +120,20 @@ func (b *batcher) flush() error {
 
 // starts gives the starts of the time lines that have to share a prefix.
 func starts(records []record) []string {
-	var clear, noisy []string
+	var quiet, noisy []string
 	for _, r := range records {
 		switch {
 		case r.kind != timeRecord || r.captured || isToolTime(lastField(r.text)) && len(splitFields(r.text, 1)) == 0 && isSummaryOrClock(r):
 		case r.afterNoise:
 			noisy = append(noisy, r.text)
 		default:
-			clear = append(clear, r.text)
+			quiet = append(quiet, r.text)
 		}
 	}
-	if len(clear) == 0 {
+	if len(quiet) == 0 {
 		return noisy
 	}
-	return clear
+	return quiet
 }
 
 // isSummaryOrClock recognises what a script may print around the lines with a prefix.

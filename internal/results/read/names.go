@@ -37,7 +37,7 @@ func matchNote(base, run *turnaround.Run, inBase, inRun int) string {
 // findEndings gives for each long name the place of the short one with which it
 // ends, or nil unless they pair up, behind prefixes of one shape.
 func findEndings(long, short []turnaround.Task) []int {
-	if strings.IndexAny(long[0].Name, " :|]>") < 0 {
+	if !strings.ContainsAny(long[0].Name, " :|]>") {
 		return nil
 	}
 	places := make(map[string]int, len(short))
