@@ -81,7 +81,7 @@ func TestARunThatIsCutShortLeavesValidFiles(t *testing.T) {
 	}
 }
 
-func TestASecondCtrlCEndsARunWhoseOutputIsStuck(t *testing.T) {
+func TestCtrlCEndsARunWhoseOutputIsStuck(t *testing.T) {
 	t.Parallel()
 	var stdout io.ReadCloser
 	process := startPulpemu(t, func(c *exec.Cmd) { stdout, _ = c.StdoutPipe() },
@@ -90,9 +90,24 @@ func TestASecondCtrlCEndsARunWhoseOutputIsStuck(t *testing.T) {
 	_, err := stdout.Read(make([]byte, 1))
 	require.NoError(t, err)
 	require.NoError(t, process.Process.Signal(os.Interrupt))
-	time.Sleep(2 * insistAfter)
-	require.NoError(t, process.Process.Signal(os.Interrupt))
 	assert.Equal(t, exitInterrupted, statusOf(process))
+}
+
+func TestASignalThatDropsOutputIsNoSuccess(t *testing.T) {
+	t.Parallel()
+	var log strings.Builder
+	for i := range 2000 {
+		fmt.Fprintf(&log, "task %d time : 1\n", i)
+	}
+	var stdout io.ReadCloser
+	process := startPulpemu(t, func(c *exec.Cmd) {
+		c.Stdin = strings.NewReader(log.String())
+		stdout, _ = c.StdoutPipe()
+	}, "compare", "--format=json", "-")
+	_, err := stdout.Read(make([]byte, 1))
+	require.NoError(t, err)
+	require.NoError(t, process.Process.Signal(syscall.SIGTERM))
+	assert.Equal(t, 143, statusOf(process))
 }
 
 func TestOneSignalEndsACommandThatWaitsOnANamedPipe(t *testing.T) {

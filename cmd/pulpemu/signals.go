@@ -38,7 +38,8 @@ func withSignals(con *console, work func(context.Context) int) int {
 	for {
 		select {
 		case status := <-done:
-			if status == exitInterrupted {
+			// Success is none if output may have been dropped since the signal.
+			if status == exitInterrupted || status == 0 && !first.IsZero() {
 				return signalled
 			}
 			return status

@@ -90,6 +90,10 @@ func (f *File) CloseCutShort() (note string, err error) {
 		return "", f.Close()
 	}
 	beside := f.name + ".partial"
+	if what := precious(beside, f.kind, nil); what != "" {
+		f.Discard()
+		return f.flag + ": kept the earlier " + f.name + ", and " + beside + ", which " + what, nil
+	}
 	if err := f.closeAs(beside); err != nil {
 		return "", err
 	}

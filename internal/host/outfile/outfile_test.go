@@ -119,6 +119,12 @@ func TestInterruptedResultsGoBesideEarlierOnes(t *testing.T) {
 	assert.Equal(t, "earlier", contentsOf(t, path))
 	assert.Equal(t, "new\n", contentsOf(t, path+".partial"))
 
+	require.NoError(t, os.WriteFile(path+".partial", []byte("a time : 1\n"), 0o644))
+	note, err = written(t, path, Results).CloseCutShort()
+	require.NoError(t, err)
+	assert.Contains(t, note, "is a log with results")
+	assert.Equal(t, "a time : 1\n", contentsOf(t, path+".partial"))
+
 	note, err = written(t, path+"2", Results).CloseCutShort()
 	require.NoError(t, err)
 	assert.Empty(t, note)
