@@ -82,6 +82,16 @@ func TestVersion1IsReadHoweverItWasSaved(t *testing.T) {
 	}
 }
 
+func TestWrittenJSONCannotDriveATerminal(t *testing.T) {
+	const name = "a\x1b\x7f\u009b\u202eé"
+	var out bytes.Buffer
+	require.NoError(t, turnaround.WriteJSON(&out, []turnaround.Run{{Name: name}}))
+	assert.Contains(t, out.String(), `"a\u001b\u007f\u009b\u202eé"`)
+	runs, _, err := Runs("a.json", &out, nil)
+	require.NoError(t, err)
+	assert.Equal(t, name, runs[0].Name)
+}
+
 func TestDocumentsInARowAreMerged(t *testing.T) {
 	const least = `{"version": 1, "runs": [{"tasks": [{"name": "a", "turnaround": 5, "counters": {"JUMP": 2}}], "total_turnaround": 6}]}`
 	runs, notes, err := Runs("a.json", strings.NewReader(storedJSON(t)+"\ufeff"+least), nil)

@@ -163,7 +163,7 @@ func TestReadsTheReferenceLogs(t *testing.T) {
 	assert.Empty(t, notes)
 	assert.Equal(t, turnaround.Totals{Turnaround: 131655, LastFinish: 19954}, base.Totals())
 	assert.Equal(t, turnaround.Totals{Turnaround: 104637, LastFinish: 19964}, other.Totals())
-	percent, ok := turnaround.ByTotal.Change(&base, &other)
+	percent, ok := turnaround.NewBase(&base).Change(turnaround.ByTotal, &other)
 	assert.True(t, ok)
 	assert.InDelta(t, -20.52, percent, 0.01)
 	assert.Equal(t, turnaround.Counters{

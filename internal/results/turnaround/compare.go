@@ -107,8 +107,3 @@ func Percent[T ~float64 | ~uint64 | ~int64](base, other T) float64 {
 	}
 	return (float64(other) - float64(base)) * 100 / float64(base)
 }
-
-// Change is Base.Change for a single pair of runs.
-func (m Metric) Change(base, other *Run) (percent float64, ok bool) {
-	return NewBase(base).Change(m, other)
-}

@@ -8,6 +8,8 @@ import (
 	"io"
 	"math"
 	"regexp"
+	"unicode"
+	"unicode/utf8"
 )
 
 // Version is that of the JSON. Users store it: fields may be added, but none
@@ -72,13 +74,24 @@ func WriteJSON(w io.Writer, runs []Run) error {
 			return err
 		}
 		compact := numbers.ReplaceAllFunc(text.Bytes(), func(list []byte) []byte { return bytes.Join(bytes.Fields(list), nil) })
-		if _, err := fmt.Fprintf(out, "%s\n    %s", separator, bytes.TrimSpace(compact)); err != nil {
+		if _, err := fmt.Fprintf(out, "%s\n    %s", separator, escapeControls(bytes.TrimSpace(compact))); err != nil {
 			return err
 		}
 		separator = ","
 	}
 	fmt.Fprint(out, "\n  ]\n}\n")
 	return out.Flush()
+}
+
+// escapeControls escapes what JSON allows in a string and a terminal would obey.
+func escapeControls(text []byte) []byte {
+	obeyed := func(r rune) bool { return r > '~' && unicode.In(r, unicode.Cc, unicode.Bidi_Control) }
+	var done []byte
+	for at := bytes.IndexFunc(text, obeyed); at >= 0; at = bytes.IndexFunc(text, obeyed) {
+		r, size := utf8.DecodeRune(text[at:])
+		done, text = fmt.Appendf(done, `%s\u%04x`, text[:at], r), text[at+size:]
+	}
+	return append(done, text...)
 }
 
 func (r *Run) written() writtenRun {
