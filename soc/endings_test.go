@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -183,4 +184,34 @@ func TestAWaitForInputCanBeCancelledAndCostsNoCycle(t *testing.T) {
 		assert.EqualValues(t, '*', s.Run(t.Context(), Limits{}).ExitCode)
 		assert.Equal(t, direct.Stats(), s.Stats())
 	}
+}
+
+// A program that goes on to exit was at no moment caught.
+func TestNoVectorIsEverTakenForCaught(t *testing.T) {
+	paths, err := filepath.Glob("../testdata/vectors/*/*.elf")
+	require.NoError(t, err)
+	looks := 0
+	for _, path := range paths {
+		image, err := loader.Open(path)
+		require.NoError(t, err)
+		config := Config{Engine: Interp}
+		if filepath.Base(filepath.Dir(path)) == "gvsoc" {
+			config.Model = GVSoC
+		}
+		s, caughtAt := start(t, image, config), ""
+		stop := Stop{Reason: StepLimit}
+		for steps := uint64(1); stop.Reason == StepLimit && steps < 300_000; steps += 7 + steps/50 {
+			if stop = s.Run(t.Context(), Limits{Steps: steps}); stop.Reason == StepLimit {
+				request, _ := s.board.Poll(s.Now() - 1)
+				if caught, _ := s.caught(request); caught {
+					caughtAt = image.Describe(s.PC())
+				}
+				looks++
+			}
+		}
+		if caughtAt != "" {
+			assert.NotEqual(t, Exited, s.Run(t.Context(), Limits{Cycles: 1e8}).Reason, "%s at %s", path, caughtAt)
+		}
+	}
+	assert.Greater(t, looks, 10_000)
 }
