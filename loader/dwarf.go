@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"debug/dwarf"
 	"encoding/binary"
+	"path"
 	"slices"
 	"sort"
+	"strings"
 	"sync"
 
 	"github.com/pulpemu/pulpemu/bus"
@@ -73,7 +75,7 @@ func (d *debugInfo) open() *dwarf.Data {
 		for _, name := range append(version5, ".debug_abbrev", ".debug_info", ".debug_line", ".debug_ranges", ".debug_str") {
 			d.parts[name] = d.sections.contents(name)
 		}
-		if p := d.parts; !unitsAreSane(p[".debug_info"], p[".debug_abbrev"]) || !stringsAreSane(p[".debug_str"]) || !stringsAreSane(p[".debug_line_str"]) {
+		if p := d.parts; !unitsAreSane(p[".debug_info"], p[".debug_abbrev"]) || longestString(p[".debug_str"]) > maxDebugString {
 			d.parts = nil
 		}
 	})
@@ -111,7 +113,7 @@ func (d *debugInfo) readLines() {
 		slices.SortStableFunc(d.lines, func(a, b LineRange) int { return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.End, b.End)) })
 	}()
 	defer ignoreDamage()
-	r := data.Reader()
+	r, longestName := data.Reader(), longestString(d.parts[".debug_line_str"])
 	for range maxUnits {
 		unit, err := r.Next()
 		if unit == nil || err != nil || unit.Tag == 0 {
@@ -119,10 +121,11 @@ func (d *debugInfo) readLines() {
 		}
 		if offset, ok := unit.Val(dwarf.AttrStmtList).(int64); ok && !read[offset] {
 			read[offset] = true
-			if !t.admit(section[offset:]) {
+			directory, _ := unit.Val(dwarf.AttrCompDir).(string)
+			if !t.admit(section[offset:], len(directory)+longestName) {
 				return
 			}
-			if lines, err := data.LineReader(unit); lines != nil && err == nil && !t.add(lines) {
+			if lines, err := data.LineReader(unit); lines != nil && err == nil && !t.add(lines, directory) {
 				return
 			}
 		}
@@ -130,20 +133,23 @@ func (d *debugInfo) readLines() {
 	}
 }
 
-// admit looks at the header of a line program.
-func (t *lineTable) admit(program []byte) bool {
+// admit looks at a line program before it is read. Every few of its bytes could name a file,
+// whose path would be a directory and a name from the header, after some bytes from elsewhere.
+func (t *lineTable) admit(program []byte, elsewhere int) bool {
+	const shortestFileEntry, fileSize = 5, 64
 	le, headerLengthAt := binary.LittleEndian, 6
 	if version := le.Uint16(program[4:]); version >= 5 {
 		headerLengthAt = 8
 	}
-	t.unread -= int(le.Uint32(program))
-	return t.unread >= 0 && le.Uint32(program[headerLengthAt:]) <= maxLineHeader
+	length, header := int(le.Uint32(program)), program[headerLengthAt+4:][:le.Uint32(program[headerLengthAt:])]
+	t.unread -= length
+	return t.unread >= 0 && length/shortestFileEntry <= maxPathBytes/(fileSize+elsewhere+longestString(header))
 }
 
-func (t *lineTable) add(lines *dwarf.LineReader) bool {
+func (t *lineTable) add(lines *dwarf.LineReader, directory string) bool {
 	for _, file := range lines.Files() {
 		if file != nil {
-			t.pathBytes += len(file.Name) + 64
+			file.Name = fromDirectory(file.Name, directory)
 		}
 	}
 	var row dwarf.LineEntry
@@ -160,5 +166,19 @@ func (t *lineTable) add(lines *dwarf.LineReader) bool {
 			t.ranges = append(t.ranges, LineRange{bus.Addr(previous.Address), bus.Addr(row.Address), previous.File.Name, previous.Line, previous.IsStmt})
 		}
 	}
+	for _, file := range lines.Files() {
+		if file != nil {
+			t.pathBytes += len(file.Name)
+		}
+	}
 	return t.pathBytes <= maxPathBytes
+}
+
+// fromDirectory completes a path of DWARF 5, which debug/dwarf leaves relative to the compiler's directory.
+func fromDirectory(name, directory string) string {
+	hasDrive := len(name) > 1 && name[1] == ':'
+	if directory == "" || hasDrive || path.IsAbs(name) || strings.HasPrefix(name, directory+"/") {
+		return name
+	}
+	return path.Join(directory, name)
 }

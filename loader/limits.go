@@ -28,8 +28,7 @@ const (
 	maxUnits      = 1 << 16
 	maxLineRows   = 1 << 22
 	maxLineRanges = 1 << 20
-	maxLineHeader = 1 << 18
-	maxPathBytes  = 64 << 20
+	maxPathBytes  = 256 << 20
 	// maxAbbreviations is in bytes, over all tables, and maxAttributes for one kind of entry.
 	maxAbbreviations = 16 << 20
 	maxAttributes    = 64
@@ -108,13 +107,9 @@ func abbreviationTable(data []byte) (size int, sane bool) {
 	return size, true
 }
 
-func stringsAreSane(table []byte) bool {
-	for len(table) > maxDebugString {
-		end := bytes.LastIndexByte(table[:maxDebugString], 0)
-		if end < 0 {
-			return false
-		}
-		table = table[end+1:]
+func longestString(table []byte) (longest int) {
+	for text := range bytes.SplitSeq(table, []byte{0}) {
+		longest = max(longest, len(text))
 	}
-	return true
+	return longest
 }

@@ -130,6 +130,16 @@ func TestSymbolsAndLines(t *testing.T) {
 	}
 }
 
+func TestSourcePathsStartAtTheCompilersDirectory(t *testing.T) {
+	for _, debug := range []string{"-gdwarf-4", "-gdwarf-5"} {
+		elf := testenv.Compile(t, "main.c", "#line 1 \"src/part.c\"\nint main(void) { return 0; }", debug)
+		img := mustOpen(t, elf)
+		main, _ := img.Symbol("main")
+		file, _, _ := img.LineAt(main.Addr)
+		assert.Equal(t, filepath.Join(filepath.Dir(elf), "src/part.c"), file, debug)
+	}
+}
+
 func TestStrippedFile(t *testing.T) {
 	img := mustOpen(t, testenv.Compile(t, "main.c", "int n = 1; int main(void) { return n; }", "-s"))
 	assert.Empty(t, img.Symbols())

@@ -109,6 +109,7 @@ func (m *Machine) openFault() bool {
 }
 
 // Fail makes Run return a Fault before the next step. It is for observers to call.
+// The machine stays there until it is restored, reset or changed.
 func (m *Machine) Fail(err error) {
 	m.failure = err
 	m.Pause()

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/loader"
 )
 
@@ -150,6 +151,20 @@ func TestMistakesAreCalledByTheirNames(t *testing.T) {
 
 	marked := build(t, `__asm__(".attribute arch, \"rv32i2p0_m2p0_c2p0_xcvalu1p0\""); int main(void) { return 0; }`, "-mno-riscv-attribute")
 	assert.Regexp(t, cv32e40p+"xcvalu", strings.Join(start(t, marked, Config{}).notices, ""))
+}
+
+func TestAnObserversFailureStaysAndReplays(t *testing.T) {
+	image := build(t, "int main(void) { return 0; }")
+	s := start(t, image, Config{})
+	s.Observe(Observer{At: map[bus.Addr]func(){addressOf(t, image, "main"): func() { s.Fail(io.ErrNoProgress) }}})
+	before := s.Snapshot()
+	stop := s.Run(t.Context(), Limits{})
+	assert.Equal(t, Stop{Reason: Fault, PC: stop.PC, Err: io.ErrNoProgress}, stop)
+	assert.Equal(t, stop, s.Run(t.Context(), Limits{}))
+	s.Restore(before)
+	assert.Equal(t, stop, s.Run(t.Context(), Limits{}))
+	s.SetReg(5, 0)
+	assert.Equal(t, Exited, s.Run(t.Context(), Limits{}).Reason)
 }
 
 func TestCodeLinkedWhereNoneCanBeFetched(t *testing.T) {

@@ -32,16 +32,21 @@ type Machine struct {
 
 	observers []*Observer
 	advice    advice
+	ending
+
+	semihost *semihost.Server
+	// cancel is that of the present Run.
+	cancel <-chan struct{}
+}
+
+// ending is the state of a Machine itself, which says how its run stands.
+type ending struct {
 	// secondLook is the end of the slice after one that ended in an endless loop.
 	secondLook bus.Cycle
 	// failure is what Fail was given.
 	failure error
-
-	semihost *semihost.Server
 	// callOpen says that the last instruction was a semihosting call that has no result yet.
 	callOpen bool
-	// cancel is that of the present Run.
-	cancel <-chan struct{}
 }
 
 // New builds a machine and loads the image into it, ready to run from the image's entry.
@@ -140,7 +145,7 @@ func (m *Machine) Reset() {
 	m.board.Reset()
 	m.semihost.Restore(semihost.State{})
 	m.semihost.ForgetFuture()
-	m.callOpen, m.secondLook, m.advice = false, 0, advice{said: m.advice.said}
+	m.ending, m.advice = ending{}, advice{said: m.advice.said}
 	m.hart.Fill(m.design.unwritten)
 	m.boot()
 }

@@ -108,6 +108,9 @@ func (m *Machine) Run(ctx context.Context, limits Limits) Stop {
 }
 
 func (m *Machine) run(ctx context.Context, limits Limits) Stop {
+	if m.failure != nil {
+		return Stop{Reason: Fault, Err: m.failure}
+	}
 	cycles, steps := cmp.Or(limits.Cycles, bus.Never), cmp.Or(limits.Steps, math.MaxUint64)
 	for flushed := time.Now(); ; {
 		timeUp, sliceEnd := bus.Never, (m.Now()/slice+1)*slice
@@ -147,9 +150,8 @@ func (m *Machine) run(ctx context.Context, limits Limits) Stop {
 
 // judge turns a stop of the core into one of the machine, if it is one.
 func (m *Machine) judge(ctx context.Context, stop cpu.Stop) (result Stop, ends bool) {
-	if err := m.failure; err != nil {
-		m.failure = nil
-		return Stop{Reason: Fault, Err: err}, true
+	if m.failure != nil {
+		return Stop{Reason: Fault, Err: m.failure}, true
 	}
 	switch stop.Reason {
 	case cpu.Exited:

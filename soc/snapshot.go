@@ -1,7 +1,6 @@
 package soc
 
 import (
-	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu"
 	"github.com/pulpemu/pulpemu/periph"
 	"github.com/pulpemu/pulpemu/soc/internal/semihost"
@@ -14,9 +13,7 @@ type Snapshot struct {
 	steps uint64
 
 	semihost semihost.State
-	callOpen bool
-	// secondLook makes a replay find an endless loop in the same cycle.
-	secondLook bus.Cycle
+	ending   ending
 }
 
 // Size is about how many bytes the snapshot takes.
@@ -27,7 +24,7 @@ func (s *Snapshot) Steps() uint64 { return s.steps }
 
 // Snapshot copies the machine's state. It must not be called from an observer.
 func (m *Machine) Snapshot() *Snapshot {
-	return &Snapshot{m.hart.Snapshot(), m.board.Snapshot(), m.hart.Steps(), m.semihost.Snapshot(), m.callOpen, m.secondLook}
+	return &Snapshot{m.hart.Snapshot(), m.board.Snapshot(), m.hart.Steps(), m.semihost.Snapshot(), m.ending}
 }
 
 // Restore goes back, or forward, to a snapshot. Running on from there repeats
@@ -36,11 +33,12 @@ func (m *Machine) Restore(s *Snapshot) {
 	m.hart.Restore(s.hart)
 	m.board.Restore(s.board)
 	m.semihost.Restore(s.semihost)
-	m.callOpen, m.secondLook = s.callOpen, s.secondLook
+	m.ending = s.ending
 }
 
 // ForgetFuture makes what follows a new run, with new input and output. The methods that change state call it.
 func (m *Machine) ForgetFuture() {
 	m.board.ForgetFuture()
 	m.semihost.ForgetFuture()
+	m.failure = nil
 }

@@ -79,7 +79,7 @@ func defineGVSoC(flags *pflag.FlagSet) action {
 // addUnsupportedGVSoCFlags declares the options of GVSoC that have no
 // counterpart, so that the check which it gives can say what to use instead.
 func addUnsupportedGVSoCFlags(flags *pflag.FlagSet) (check func() error) {
-	const waveforms = "pulpemu run --timeline shows tasks, interrupts and output over time"
+	const waveforms = "pulpemu run --vcd writes pins, buses, interrupts and tasks as waveforms"
 	const traces = "--trace=insn is the only trace"
 	const debugger = "use pulpemu run --model gvsoc --gdb PORT"
 	alternatives := map[string]string{

@@ -41,9 +41,7 @@ type Checker struct {
 	unknown stack
 	// checked says that sp has been in a known stack.
 	checked bool
-	// failedAt is the step of the last overflow, which a replay passes in silence.
-	failedAt uint64
-	code     surroundings
+	code    surroundings
 }
 
 // Attach starts to check a machine. Unless used is nil, it is told whenever a task has gone deeper.
@@ -131,10 +129,7 @@ func (c *Checker) tell(s *stack) {
 func (c *Checker) fail(pc, to bus.Addr, what, where string) {
 	s := c.current
 	c.reach(to)
-	if steps := c.machine.Stats().Steps; steps > c.failedAt {
-		c.failedAt = steps
-		c.machine.Fail(fmt.Errorf("stack %s at %s: sp goes to %v, %s %s, which has %d bytes from %v",
-			what, c.machine.Image().Describe(pc), to, where, s.name, s.size(), s.low))
-	}
+	c.machine.Fail(fmt.Errorf("stack %s at %s: sp goes to %v, %s %s, which has %d bytes from %v",
+		what, c.machine.Image().Describe(pc), to, where, s.name, s.size(), s.low))
 	c.current, c.unknown = &c.unknown, stack{low: to, high: to, deepest: to}
 }
