@@ -111,3 +111,17 @@ func TestMachineFlagsCanBePassedOn(t *testing.T) {
 		"--max-cycles 2e9 --max-time 15us --set a=1,2 --set b[0]=2 --load a.hex --load b@4 --entry main"))
 	assert.Equal(t, given, parse(given.args()))
 }
+
+func TestAnEndlessLoopEndsTheRunOnceTheUARTHasSentAll(t *testing.T) {
+	elf := compileGuest(t, `int main(void) {
+		uart_start(60000);
+		UART(0x10) = (uint32_t)"last words", UART(0x14) = 10, UART(0x18) = 0x10;
+		for (;;) {}
+	}`)
+	for status, args := range map[int][]string{exitTrouble: {"run", elf}, exitLimit: {"run", "--max-time=100h", elf}} {
+		got := pulpemu(t, args...)
+		assert.Equal(t, status, got.status)
+		assert.Equal(t, "last words", got.stdout)
+		assert.Regexp(t, `^pulpemu: .*loop that nothing can end, at \w+ in main \(main.c:4\)\n$`, got.stderr)
+	}
+}

@@ -77,7 +77,7 @@ type Feature struct {
 	Attach func(*Session) (Finish, error)
 }
 
-// Finish, unless nil, is called once the machine has stopped, for whatever reason.
+// Finish is called, unless it is nil, once the machine has stopped, for whatever reason.
 type Finish func(soc.Stop) error
 
 // Accountant gives the session's one accountant. Call it before the machine starts.

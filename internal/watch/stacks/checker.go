@@ -9,6 +9,7 @@ import (
 	"fmt"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/loader"
 	"github.com/pulpemu/pulpemu/soc"
 )
 
@@ -32,6 +33,8 @@ func (s *stack) size() uint32           { return uint32(s.high - s.low) }
 // Checker watches one machine.
 type Checker struct {
 	machine *soc.Machine
+	image   *loader.Image
+	detach  func()
 	linked  []*stack
 	// tasks is nil without FreeRTOS.
 	tasks *taskStacks
@@ -46,18 +49,28 @@ type Checker struct {
 
 // Attach starts to check a machine. Unless used is nil, it is told whenever a task has gone deeper.
 func Attach(m *soc.Machine, used func(tcb bus.Addr, used, size uint32)) *Checker {
-	c := &Checker{machine: m, linked: linkedStacks(m.Image()), used: used}
-	observer := soc.Observer{Stack: c.moved}
-	c.tasks = watchTasks(m, &observer)
-	m.Observe(observer)
-	c.enter(bus.Addr(m.Reg(sp)))
+	c := &Checker{machine: m, used: used, detach: func() {}}
+	c.learn()
 	return c
+}
+
+// learn finds the stacks of the machine's image, which a debugger may replace.
+func (c *Checker) learn() {
+	m, detach := c.machine, c.detach
+	observer := soc.Observer{Stack: c.moved}
+	c.image, c.linked, c.tasks = m.Image(), linkedStacks(m.Image()), watchTasks(m, &observer)
+	c.detach = m.Observe(observer)
+	detach()
+	c.enter(bus.Addr(m.Reg(sp)))
 }
 
 // HasChecked reports whether sp has been in any stack whose bounds are known.
 func (c *Checker) HasChecked() bool { return c.checked }
 
 func (c *Checker) moved(pc bus.Addr) {
+	if c.machine.Image() != c.image {
+		c.learn()
+	}
 	to := bus.Addr(c.machine.Reg(sp))
 	switch how, from := c.code.classify(c.machine, pc); how {
 	case halfway:
