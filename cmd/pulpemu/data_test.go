@@ -55,7 +55,7 @@ func TestFirmwareAndDataInEveryFormat(t *testing.T) {
 		`"1c020000" is no 32-bit number`:                           {"--load", data + "@1c020000"},
 		"4 bytes at 0x20000000 lies outside RAM":                   {"--load", data + "@0x20000000"},
 		"already in use":                                           {"--load", data + "@0x1c020000", "--dump=copy=" + data},
-		"copyy; did you mean copy?":                                 {"--dump=copyy=" + out},
+		"copyy; did you mean copy?":                                {"--dump=copyy=" + out},
 		"has no size":                                              {"--dump=0x1c000000=" + out},
 		"nothing can be read at 0x1c090000":                        {"--dump=0x1c08ffff+2=" + out},
 		"--dump needs SYMBOL=FILE":                                 {"--dump=copy"},
