@@ -44,18 +44,11 @@ func TestAButtonIsPressedAtItsTime(t *testing.T) {
 			got := pulpemu(t, append(run, "--pins", script, "--vcd", vcd)...)
 			assert.Equal(t, "press the button\npressed\n", got.stdout, got.stderr)
 			assert.InDelta(t, 7, statistic(t, got.stderr, "guest time"), 0.01)
-			assert.Equal(t, []wire.Change{{At: 7 * time.Millisecond, Wire: wire.GPIO0 + 3, High: true}}, rounded(pinsIn(t, vcd)))
+			assert.Equal(t, []wire.Change{{At: 7 * time.Millisecond, Wire: wire.GPIO0 + 3, High: true}}, pinsIn(t, vcd))
 			assert.Equal(t, got.stdout, pulpemu(t, append(run, "--pins", vcd)...).stdout)
 		}
 	}
 	assert.Contains(t, pulpemu(t, "run", boardFile(t, "button.elf")).stderr, "nothing drives gpio3")
-}
-
-func rounded(changes []wire.Change) []wire.Change {
-	for i := range changes {
-		changes[i].At = changes[i].At.Round(time.Microsecond)
-	}
-	return changes
 }
 
 func TestBlinkGivesThreePulses(t *testing.T) {

@@ -3,13 +3,10 @@ package pins
 import (
 	"errors"
 	"fmt"
-	"math/big"
 	"regexp"
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/pulpemu/pulpemu/wire"
 )
 
 const (
@@ -23,7 +20,7 @@ type dump struct {
 	// section is the keyword that awaits its $end, with the words after it.
 	section []string
 	depth   int
-	unit    *big.Rat
+	unit    decimal
 	// drivers has the signal of each pin; signals has all that are declared, with the pins they drive.
 	drivers [pinCount]driver
 	signals map[string][]int
@@ -46,7 +43,7 @@ type driver struct {
 
 func newDump() *dump { return &dump{signals: map[string][]int{}} }
 
-func (d *dump) line(text string) error {
+func (d *dump) line(_ int32, text string) error {
 	for word := range strings.FieldsSeq(text) {
 		if err := d.word(word); err != nil {
 			return err
@@ -144,7 +141,7 @@ func (d *dump) offer(pin int, offered driver) {
 }
 
 func (d *dump) connect() error {
-	if d.unit == nil || d.unit.Sign() == 0 {
+	if d.unit.digits == 0 {
 		return errors.New("the VCD has no $timescale")
 	}
 	for pin, driver := range d.drivers {
@@ -165,8 +162,7 @@ func (d *dump) moveTo(stamp string) error {
 	if err != nil {
 		return fmt.Errorf("%.40q is not a VCD's time", "#"+stamp)
 	}
-	nanoseconds := new(big.Rat).SetUint64(steps)
-	at, err := roundUp(nanoseconds.Mul(nanoseconds, d.unit))
+	at, err := d.unit.times(steps)
 	if err == nil && at < d.now {
 		return fmt.Errorf("the time goes back from %v to %v", d.now, at)
 	}
@@ -188,7 +184,7 @@ func (d *dump) set(code, value string) error {
 		i := len(digits) - 1 - d.drivers[pin].bit
 		if high := i >= 0 && (digits[i] == '1' || digits[i] == 'h'); high != d.levels[pin] {
 			d.levels[pin] = high
-			if err := d.changes.add(d.now, pin, high); err != nil {
+			if err := d.changes.add(numbered{at: d.now, pin: uint8(pin), high: high}); err != nil {
 				return err
 			}
 		}
@@ -196,7 +192,7 @@ func (d *dump) set(code, value string) error {
 	return nil
 }
 
-func (d *dump) finish() ([]wire.Change, error) {
+func (d *dump) finish() (changeList, error) {
 	if !d.defined || d.section != nil || d.value != "" {
 		return nil, errors.New("the VCD is cut short")
 	}

@@ -1,28 +1,18 @@
 package pins
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
-	"time"
 	"unicode"
-
-	"github.com/pulpemu/pulpemu/wire"
 )
 
 // script is a file of lines such as "7ms gpio3 1", in any order.
-type script struct {
-	changes changeList
-	// levels finds lines that contradict each other.
-	levels map[moment]bool
-}
+type script struct{ changes changeList }
 
-type moment struct {
-	at  time.Duration
-	pin int
-}
-
-func (s *script) line(text string) error {
+func (s *script) line(number int32, text string) error {
 	if strings.ContainsRune(text, 0) {
 		return errors.New("is not text")
 	}
@@ -42,7 +32,7 @@ func (s *script) line(text string) error {
 	if err != nil {
 		return err
 	}
-	at, err := roundUp(nanoseconds)
+	at, err := nanoseconds.times(1)
 	if err != nil {
 		return err
 	}
@@ -52,19 +42,22 @@ func (s *script) line(text string) error {
 	}
 	switch strings.ToLower(fields[2]) {
 	case "0", "low":
-		return s.add(moment{at, pin}, false)
+		return s.changes.add(numbered{at, number, uint8(pin), false})
 	case "1", "high":
-		return s.add(moment{at, pin}, true)
+		return s.changes.add(numbered{at, number, uint8(pin), true})
 	}
 	return fmt.Errorf("the level %.40q is not 0, 1, low or high", fields[2])
 }
 
-func (s *script) add(m moment, high bool) error {
-	if was, ok := s.levels[m]; ok && was != high {
-		return fmt.Errorf("an earlier line gives gpio%d the other level at %v", m.pin, m.at)
+// finish sorts the lines, and looks for two that contradict each other.
+func (s *script) finish() (changeList, error) {
+	slices.SortFunc(s.changes, func(a, b numbered) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.line, b.line)) })
+	var last [pinCount]numbered
+	for _, c := range s.changes {
+		if was := last[c.pin]; was.line != 0 && was.at == c.at && was.high != c.high {
+			return nil, fmt.Errorf("line %d: line %d gives gpio%d the other level at %v", c.line, was.line, c.pin, c.at)
+		}
+		last[c.pin] = c
 	}
-	s.levels[m] = high
-	return s.changes.add(m.at, m.pin, high)
+	return s.changes, nil
 }
-
-func (s *script) finish() ([]wire.Change, error) { return s.changes, nil }

@@ -44,8 +44,8 @@ type pins struct {
 	played          int
 	outside, driven uint32
 	playAt          bus.Cycle
-	// levels are those on the wires.
-	levels uint32
+	// levels are those on the wires, some of which are outputs.
+	levels, outputs uint32
 }
 
 func (g *pins) Read(offset uint32) (uint32, error) {
@@ -77,6 +77,9 @@ func (g *pins) play() {
 		}
 		pin := uint32(1) << (change.Wire - wire.GPIO0)
 		g.outside, g.driven = g.outside&^pin|port.Flag(change.High, pin), g.driven|pin
+		if g.Probe.On() && g.outputs&pin == 0 {
+			g.Probe.Set(change.At, change.Wire, 1, port.Flag(change.High, 1))
+		}
 	}
 	g.playAt = bus.Never
 }
@@ -85,7 +88,7 @@ func (g *pins) play() {
 func (g *pins) drive(outputs uint32) {
 	levels := g.registers[Output]&outputs | g.outside&^outputs
 	changed := levels != g.levels
-	if g.levels = levels; changed && g.Probe.On() {
+	if g.levels, g.outputs = levels, outputs; changed && g.Probe.On() {
 		g.Draw()
 	}
 }
