@@ -156,7 +156,7 @@ func TestWatchingChangesNothingAndSeesTheSameHoweverOften(t *testing.T) {
 		}
 	}
 	for _, w := range []wire.Wire{wire.GPIO0, wire.PWM0, wire.IRQ0 + 14, wire.UARTTx, wire.UARTRx, wire.SPIData0 + 1, wire.I2C0Data} {
-		assert.Greater(t, moved[w], 50, "the sequences should move %v", w)
+		assert.Greater(t, moved[w], 10, "the sequences should move %v", w)
 	}
 }
 

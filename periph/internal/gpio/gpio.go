@@ -44,8 +44,8 @@ type pins struct {
 	played          int
 	outside, driven uint32
 	playAt          bus.Cycle
-	// levels are those on the wires, some of which are outputs.
-	levels, outputs uint32
+	// outputs are the pins that the chip drives.
+	outputs uint32
 }
 
 func (g *pins) Read(offset uint32) (uint32, error) {
@@ -84,18 +84,19 @@ func (g *pins) play() {
 	g.playAt = bus.Never
 }
 
-// drive gives the wires their levels. An output wins over the outside.
+// levels are those on the wires. An output wins over the outside.
+func (g *pins) levels() uint32 { return g.registers[Output]&g.outputs | g.outside&^g.outputs }
+
+// drive follows what may have changed them.
 func (g *pins) drive(outputs uint32) {
-	levels := g.registers[Output]&outputs | g.outside&^outputs
-	changed := levels != g.levels
-	if g.levels, g.outputs = levels, outputs; changed && g.Probe.On() {
+	if g.outputs = outputs; g.Probe.On() {
 		g.Draw()
 	}
 }
 
 func (g *pins) Draw() time.Duration {
 	now := g.Clock.TimeAt(g.Clock.Now)
-	g.Probe.Set(now, wire.GPIO0, 32, g.levels)
+	g.Probe.Set(now, wire.GPIO0, 32, g.levels())
 	return now
 }
 
@@ -154,7 +155,7 @@ func (g *Mirrored) Write(offset, word uint32) error {
 func (g *Mirrored) mirror() {
 	r := &g.registers
 	g.drive(r[Direction])
-	for range bits.OnesCount32(g.takeInput(g.levels&g.driven|r[Output]&^g.driven, r[InterruptEnable])) {
+	for range bits.OnesCount32(g.takeInput(g.levels()&g.driven|r[Output]&^g.driven, r[InterruptEnable])) {
 		g.signal()
 	}
 }

@@ -84,6 +84,9 @@ func (g *Padded) Write(offset, word uint32) error {
 	case register != Input && register != Status:
 		r[register] = word
 	}
+	if r[Enable] == 0 && g.length == 0 && offset/4 != Direction && !g.Probe.On() {
+		return nil // no pin is sampled
+	}
 	if g.sample(); g.followed|r[InterruptEnable] != 0 || offset/4 == InterruptEnable {
 		g.schedule()
 	}
@@ -115,7 +118,7 @@ func (g *Padded) sample() {
 		last = g.coming[g.length-1].levels
 	}
 	clocked := (enabled | enabled>>1 | enabled>>2 | enabled>>3) & 0x11111111 * 15
-	if levels := last&^clocked | g.levels&g.pads&clocked; levels != last {
+	if levels := last&^clocked | g.levels()&g.pads&clocked; levels != last {
 		g.coming[g.length] = sample{at, levels}
 		g.length++
 	}
