@@ -101,15 +101,15 @@ func TestTheVCDChangesNoCountAndIsTheSameOnEveryEngine(t *testing.T) {
 	b := newBusBoard(t)
 	plain := b.run(t, "", "--stats")
 	var dumps []string
-	for _, engine := range []string{"auto", "interp"} {
+	for _, way := range []string{"--engine=auto", "--engine=interp", "--trace=" + scratchFile(t, "trace", "")} {
 		vcd := scratchFile(t, "out.vcd", "")
-		watched := b.run(t, "", "--stats", "--engine", engine, "--vcd", vcd)
+		watched := b.run(t, "", "--stats", way, "--vcd", vcd)
 		for _, name := range []string{"instructions", "elapsed cycles", "active cycles", "IMISS"} {
 			assert.Equal(t, statistic(t, plain.stderr, name), statistic(t, watched.stderr, name))
 		}
 		dumps = append(dumps, contentsOf(t, vcd))
 	}
-	assert.True(t, dumps[0] == dumps[1])
+	assert.True(t, dumps[0] == dumps[1] && dumps[0] == dumps[2])
 }
 
 func TestSigrokDecodesTheVCD(t *testing.T) {
