@@ -19,7 +19,7 @@ func (e endingError) Error() string { return string(e) }
 
 const (
 	// probeEvery is the most cycles between looks for an endless loop.
-	probeEvery = 64 * slice
+	probeEvery = 256 * slice
 	// longPending is how long a line may wait for mstatus.MIE before that looks like a mistake.
 	longPending = 32 * slice
 	// nearLimit is how far an endless loop is run to a limit even with AtOnce, to keep the totals of that limit.
@@ -28,7 +28,8 @@ const (
 
 // probeIsDue picks cycles that do not depend on how the run is cut into calls, and more of them early on.
 func (m *Machine) probeIsDue(sliceEnd bus.Cycle) bool {
-	return sliceEnd%probeEvery == 0 || sliceEnd&(sliceEnd-1) == 0 || sliceEnd == m.secondLook || m.openFault()
+	early := sliceEnd == slice || sliceEnd == 8*slice || sliceEnd == 64*slice
+	return early || sliceEnd%probeEvery == 0 || sliceEnd == m.secondLook || m.openFault()
 }
 
 // probe looks for a loop that nothing can end. It wants to see it at the ends of two slices

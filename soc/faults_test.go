@@ -69,7 +69,7 @@ func TestAHandlerThatCopesIsNoCrash(t *testing.T) {
 func TestAnEndlessLoopIsPointedOutOnce(t *testing.T) {
 	s := start(t, build(t, "int main(void) { for (;;); }"), Config{})
 
-	assert.Equal(t, CycleLimit, s.Run(t.Context(), Limits{Cycles: 3 * probeEvery}).Reason)
+	assert.Equal(t, CycleLimit, s.Run(t.Context(), Limits{Cycles: 40 * slice}).Reason)
 	require.Len(t, s.notices, 1)
 	assert.Contains(t, s.notices[0], "loop that nothing can end")
 }

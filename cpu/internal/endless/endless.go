@@ -18,7 +18,7 @@ import (
 
 const (
 	// mostSteps bounds the look ahead. Code that is going somewhere shows that much sooner.
-	mostSteps = 2000
+	mostSteps = 1200
 	// exactVisits are made to a place before anything is forgotten, which is enough to go round a damaged list.
 	exactVisits = 6
 )
@@ -153,7 +153,7 @@ func (p *proof) step(s *state) course {
 func (p *proof) reach(s *state, pc bus.Addr) {
 	at := place{pc, s.reg(isa.SP), s.reg(isa.RA)}
 	visits := p.seen[at]
-	if slices.ContainsFunc(visits, func(earlier *state) bool { return !earlier.copyAt(pc).widen(s, p.Read) }) {
+	if slices.ContainsFunc(visits, func(earlier *state) bool { return earlier.covers(s, p.Read) }) {
 		return
 	}
 	met := s.copyAt(pc)

@@ -76,20 +76,38 @@ func (s *state) store(addr bus.Addr, v value) {
 	}
 }
 
-// widen forgets all in which other differs, and reports whether there was any.
-func (s *state) widen(other *state, read reader) (forgot bool) {
+// covers reports whether other agrees with all that is known.
+func (s *state) covers(other *state, read reader) bool {
+	return other.unknown&^s.unknown == 0 && s.differingRegs(other) == 0 && len(s.differingWords(other, read)) == 0
+}
+
+// widen forgets all in which other differs.
+func (s *state) widen(other *state, read reader) {
+	s.unknown |= other.unknown | s.differingRegs(other)
+	for _, addr := range s.differingWords(other, read) {
+		s.store(addr, value{})
+	}
+}
+
+func (s *state) differingRegs(other *state) (set isa.RegSet) {
 	for r := range isa.NoReg {
-		if mine := s.reg(r); mine.known && mine != other.reg(r) {
-			s.set(r, value{})
-			forgot = true
+		if s.regs[r] != other.regs[r] {
+			set |= r.Set()
 		}
 	}
-	for _, w := range slices.Concat(s.written, other.written) {
-		mine, _ := s.word(w.addr, read)
-		if theirs, _ := other.word(w.addr, read); mine.known && mine != theirs {
-			s.store(w.addr, value{})
-			forgot = true
+	return set &^ s.unknown
+}
+
+func (s *state) differingWords(other *state, read reader) (words []bus.Addr) {
+	for _, w := range s.written {
+		if theirs, _ := other.word(w.addr, read); w.known && w.value != theirs {
+			words = append(words, w.addr)
 		}
 	}
-	return forgot
+	for _, w := range other.written {
+		if bits, _ := read(w.addr); w.value != known(bits) && s.find(w.addr) < 0 {
+			words = append(words, w.addr)
+		}
+	}
+	return words
 }
