@@ -25,7 +25,13 @@ func selectCases(only *regexp.Regexp) []benchCase {
 	for _, w := range workloads() {
 		cases = append(cases, benchCase{w.name, w.measure})
 	}
+	for _, c := range cliffs() {
+		cases = append(cases, benchCase{c.name, c.measure})
+	}
 	cases = append(cases,
+		benchCase{"cliff-large-code", measureLargeCode},
+		benchCase{"watch-workloads", measureWatching},
+		benchCase{"watch-switches", measureWatchedSwitches},
 		benchCase{"tick", measureTick},
 		benchCase{"sleep", measureSleep},
 		benchCase{"hello", measureHello},

@@ -29,8 +29,8 @@ func TestEveryKindOfCaseRuns(t *testing.T) {
 	needTools(t)
 	var names []string
 	for _, c := range selectCases(regexp.MustCompile("")) {
-		// One workload at every optimisation level is enough.
-		if name, level, found := strings.Cut(c.name, "-O"); !found || level == "s" || name == "sort" {
+		// One of the integer workloads is enough.
+		if name, _, found := strings.Cut(c.name, "-O"); !found || name == "sort" {
 			names = append(names, c.name)
 		}
 	}
@@ -46,7 +46,7 @@ func TestEveryKindOfCaseRuns(t *testing.T) {
 			assert.FileExists(t, filepath.Join(kept, w.name+".elf"))
 		}
 	}
-	for _, row := range []string{"1 kHz tick", "asleep", "Hello world", "Self-rewriting", "--timeline", "The experiment", "A sweep"} {
+	for _, row := range []string{"1 kHz tick", "asleep", "Hello world", "Self-rewriting", "--timeline", "The experiment", "A sweep", "User mode", "KiB of hot code", "--coverage", "--tasks on"} {
 		assert.Contains(t, out.String(), row)
 	}
 }
@@ -61,7 +61,7 @@ func TestAWrongResultFailsOnEveryEmulator(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "wrong.c")
 	require.NoError(t, os.WriteFile(path, []byte(source), 0o644))
 	w := workload{name: "wrong", function: "third_call_fails", flags: []string{path}}
-	p, err := w.compile(t.Context(), b)
+	p, err := w.compile(t.Context(), b, apart())
 	require.NoError(t, err)
 	twice, err := p.save(".twice", settings{"repetitions": 2})
 	require.NoError(t, err)
@@ -106,25 +106,25 @@ func TestStartUpIsLeftOut(t *testing.T) {
 
 func TestRatesAreHeldAgainstTheirTargets(t *testing.T) {
 	r := results{rates: rateRows{
-		{"fast", rv32imc, rates{qemuColumn: 100, "rtl": 900, "gvsoc": 400, interpreterColumn: 10}},
-		{"slow", rv32imc, rates{qemuColumn: 400, "rtl": 400, "gvsoc": math.NaN(), interpreterColumn: 40}},
-		{"fft", hardFloat, rates{qemuColumn: 100, "rtl": 200, "gvsoc": 199}},
-		{"simd", xpulp, rates{"rtl": 450, "gvsoc": 450}},
+		{"fast", rv32imc, rates{qemuColumn: 100, "apart": 900, noConflictsColumn: 1000, "gvsoc": 400, "interpreter, apart": 9}},
+		{"slow", rv32imc, rates{qemuColumn: 400, "apart": 400, noConflictsColumn: 490, "gvsoc": math.NaN(), "interpreter, apart": 36}},
+		{"fft", hardFloat, rates{qemuColumn: 100, "apart": 200, "gvsoc": 199}},
+		{"simd", xpulp, rates{"apart": 450, "gvsoc": 450}},
 	}}
 	r.add("Memory", 41, atMost(40, "%.0f MB"))
 	var out strings.Builder
 	r.print(&out, true)
 
 	for _, line := range []string{
-		"| RV32IMC, geometric mean | 200 | 600 | 3.00 | - | - | 20 | 0.10 |",
-		"| simd | - | 450 | - | 450 | - | - | - |",
-		"| RV32IMC, geometric mean of 2, rtl | 3.00 x QEMU | at least 2.50 x QEMU | met |",
-		"| RV32IMC, slowest (slow), rtl | 1.00 x QEMU | at least 1.50 x QEMU | MISSED |",
+		"| RV32IMC, geometric mean | 200 | 600 (3.00) | - | - | 700 (3.50) | - | 18 (0.09) |",
+		"| simd | - | 450 | - | - | - | 450 | - |",
+		"| RV32IMC, geometric mean of 2, apart | 86% of no conflicts | at least 90% of no conflicts | MISSED |",
+		"| RV32IMC, slowest (slow), apart | 1.00 x QEMU | at least 1.50 x QEMU | MISSED |",
 		"| RV32IMC, slowest (slow), gvsoc | - | at least 1.50 x QEMU | not measured |",
-		"| hard float, slowest (fft), rtl | 2.00 x QEMU | at least 2.00 x QEMU | met |",
+		"| hard float, slowest (fft), apart | 2.00 x QEMU | at least 2.00 x QEMU | met |",
 		"| hard float, slowest (fft), gvsoc | 1.99 x QEMU | at least 2.00 x QEMU | MISSED |",
-		"| Xpulp, slowest (simd), rtl | 0.75 x RV32IMC | at least 0.50 x RV32IMC | met |",
-		"| RV32IMC, geometric mean of 2, interpreter | 0.100 x QEMU | at least 0.125 x QEMU | MISSED |",
+		"| Xpulp, slowest (simd), apart | 0.75 x RV32IMC | at least 0.50 x RV32IMC | met |",
+		"| RV32IMC, geometric mean of 2, interpreter, apart | 0.090 x QEMU | at least 0.100 x QEMU | MISSED |",
 		"| Memory | 41 MB | at most 40 MB | MISSED |",
 	} {
 		assert.Contains(t, out.String(), line+"\n")

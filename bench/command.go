@@ -14,9 +14,9 @@ type command []string
 
 // usage is what one run of a command took and printed.
 type usage struct {
-	cpu, wall time.Duration
-	megabytes float64 // peak resident memory; NaN where the host does not say
-	output    string
+	cpu, wall        time.Duration
+	megabytes        float64 // peak resident memory; NaN where the host does not say
+	output, messages string
 }
 
 func (c command) run(ctx context.Context) (usage, error) {
@@ -33,7 +33,7 @@ func (c command) run(ctx context.Context) (usage, error) {
 		return usage{}, fmt.Errorf("%s: %w\n%s", strings.Join(c, " "), err, stderr.String())
 	}
 	state := process.ProcessState
-	return usage{state.UserTime() + state.SystemTime(), wall, peakMegabytes(state), stdout.String()}, nil
+	return usage{state.UserTime() + state.SystemTime(), wall, peakMegabytes(state), stdout.String(), stderr.String()}, nil
 }
 
 // best gives each command's least time and most memory over several runs. The

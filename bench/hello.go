@@ -7,7 +7,7 @@ import (
 
 // measureHello times the whole process by the clock, as someone waiting for it would.
 func measureHello(ctx context.Context, b *bench) error {
-	p, err := b.compile(ctx, "hello", []string{guestDir + "hello.c"})
+	p, err := b.compile(ctx, "hello", apart(), []string{guestDir + "hello.c"})
 	if err != nil {
 		return err
 	}

@@ -27,13 +27,30 @@ type program struct {
 // settings are values for the globals that a guest declares with SETTING.
 type settings map[string]uint32
 
+// A placement says where in L2 a guest lies.
+type placement struct {
+	name                     string
+	code, data, limit, stack uint32
+}
+
+// The two private banks start L2, and the interleaved ones follow.
+func apart() placement   { return placement{"apart", 0x1C000000, 0x1C010000, 0x1C080000, 64 << 10} }
+func private() placement { return placement{"private", 0x1C000000, 0x1C000000, 0x1C008000, 4 << 10} }
+func interleaved() placement {
+	return placement{"interleaved", 0x1C010000, 0x1C010000, 0x1C080000, 64 << 10}
+}
+
+func (p placement) flag() string {
+	return fmt.Sprintf("-Wl,--defsym=code_start=%#x,--defsym=data_start=%#x,--defsym=data_limit=%#x,--defsym=stack_size=%d", p.code, p.data, p.limit, p.stack)
+}
+
 // compile builds a guest for RV32IMC at -O2, unless flags say otherwise.
-func (b *bench) compile(ctx context.Context, name string, sources []string, flags ...string) (program, error) {
+func (b *bench) compile(ctx context.Context, name string, place placement, sources []string, flags ...string) (program, error) {
 	output := filepath.Join(b.scratch, "compiled.elf")
 	gcc := append(command{
 		"riscv64-unknown-elf-gcc", "-march=rv32imc", "-misa-spec=2.2", "-mabi=ilp32", "-O2", "-g",
 		"-ffreestanding", "-nostdlib", "-ffunction-sections", "-Wl,--gc-sections", "-Wall", "-Wextra", "-Werror",
-		"-I", filepath.Join(b.root, workloadsDir), "-T", filepath.Join(b.root, guestDir, "link.ld"), "-o", output,
+		"-I", filepath.Join(b.root, workloadsDir), place.flag(), "-T", filepath.Join(b.root, guestDir, "link.ld"), "-o", output,
 	}, flags...)
 	for _, source := range append([]string{guestDir + "start.S", supportDir + "memory.c"}, sources...) {
 		gcc = append(gcc, filepath.Join(b.root, source))
@@ -41,7 +58,11 @@ func (b *bench) compile(ctx context.Context, name string, sources []string, flag
 	if _, err := gcc.run(ctx); err != nil {
 		return program{}, err
 	}
-	image, err := os.ReadFile(output)
+	return b.load(name, output)
+}
+
+func (b *bench) load(name, path string) (program, error) {
+	image, err := os.ReadFile(path)
 	return program{filepath.Join(b.programs, name), image}, err
 }
 
@@ -75,4 +96,13 @@ func (p program) offsetOf(setting string) (uint64, error) {
 	}
 	section := file.Sections[symbols[i].Section]
 	return section.Offset + symbols[i].Value - section.Addr, nil
+}
+
+// codeSize is that of the text section.
+func (p program) codeSize() uint64 {
+	file, err := elf.NewFile(bytes.NewReader(p.image))
+	if err != nil {
+		return 0
+	}
+	return file.Section(".text").Size
 }

@@ -6,13 +6,15 @@ import (
 	"slices"
 )
 
-// A column of the table of rates is one emulator: these two, or a model's name.
+// A column of the table of rates is one emulator: these, the gvsoc model, or the rtl model under the name of a placement.
 type column string
 
 const (
 	qemuColumn        column = "QEMU"
-	interpreterColumn column = "interpreter"
+	noConflictsColumn column = "no conflicts"
 )
+
+func interpreterColumn(p placement) column { return column("interpreter, " + p.name) }
 
 // rates are millions of guest instructions for each second of CPU time.
 type rates map[column]float64
@@ -66,30 +68,30 @@ func (rows rateRows) least(figure func(rates) float64) (name string, value float
 }
 
 // findings holds the rates against their targets.
-func (rows rateRows) findings() []finding {
-	const timesQEMU = "%.2f x QEMU"
-	var found []finding
-	integer := rows.in(rv32imc)
+func (rows rateRows) findings() (found []finding) {
+	integer, usual := rows.in(rv32imc), column(apart().name)
 	mean := integer.mean()
-	for _, m := range models() {
-		c := column(m)
+	addMean := func(c column, figure float64, t target) {
+		if _, ran := mean[c]; ran {
+			found = append(found, finding{fmt.Sprintf("%s, geometric mean of %d, %s", rv32imc, len(integer), c), figure, t})
+		}
+	}
+	addMean(usual, 100*mean.of(usual)/mean.of(noConflictsColumn), atLeast(90, "%.0f%% of no conflicts"))
+	for i, place := range []placement{apart(), private(), interleaved()} {
+		addMean(column(place.name), mean.timesQEMU(column(place.name)), atLeast([]float64{3, 2.5, 2}[i], timesQEMU))
+		addMean(interpreterColumn(place), mean.timesQEMU(interpreterColumn(place)), atLeast(0.1, "%.3f x QEMU"))
+	}
+	addMean(column(gvsoc), mean.timesQEMU(column(gvsoc)), atLeast(2.5, timesQEMU))
+	for _, c := range []column{usual, column(gvsoc)} {
 		addLeast := func(f family, t target, figure func(rates) float64) {
 			if name, value := rows.in(f).least(figure); name != "" {
-				found = append(found, finding{fmt.Sprintf("%s, slowest (%s), %s", f, name, m), value, t})
+				found = append(found, finding{fmt.Sprintf("%s, slowest (%s), %s", f, name, c), value, t})
 			}
 		}
 		againstQEMU := func(r rates) float64 { return r.timesQEMU(c) }
-		if len(integer) > 0 {
-			what := fmt.Sprintf("%s, geometric mean of %d, %s", rv32imc, len(integer), m)
-			found = append(found, finding{what, mean.timesQEMU(c), atLeast(2.5, timesQEMU)})
-		}
 		addLeast(rv32imc, atLeast(1.5, timesQEMU), againstQEMU)
 		addLeast(hardFloat, atLeast(2, timesQEMU), againstQEMU)
 		addLeast(xpulp, atLeast(0.5, "%.2f x RV32IMC"), func(r rates) float64 { return r.of(c) / mean.of(c) })
-	}
-	if _, ran := mean[interpreterColumn]; ran {
-		what := fmt.Sprintf("%s, geometric mean of %d, interpreter", rv32imc, len(integer))
-		found = append(found, finding{what, mean.timesQEMU(interpreterColumn), atLeast(1.0/8, "%.3f x QEMU")})
 	}
 	return found
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/jedib0t/go-pretty/v6/table"
 	"github.com/jedib0t/go-pretty/v6/text"
@@ -38,11 +39,19 @@ func (r *results) print(w io.Writer, markdown bool) {
 }
 
 func (r *results) rateTable() table.Writer {
-	t := newTable("Workload", "QEMU MIPS", "rtl MIPS", "x QEMU", "gvsoc MIPS", "x QEMU", "interpreter MIPS", "x QEMU")
+	columns, titles := []column{column(apart().name), column(private().name), column(interleaved().name), noConflictsColumn, column(gvsoc), interpreterColumn(apart())}, []string{"QEMU"}
+	for _, c := range columns {
+		titles = append(titles, string(c))
+	}
+	t := newTable("MIPS (x QEMU)", titles...)
 	appendRow := func(name string, mips rates) {
 		row := table.Row{name, formatFigure("%.0f", mips.of(qemuColumn))}
-		for _, c := range []column{column(rtl), column(gvsoc), interpreterColumn} {
-			row = append(row, formatFigure("%.0f", mips.of(c)), formatFigure("%.2f", mips.timesQEMU(c)))
+		for _, c := range columns {
+			cell := formatFigure("%.0f", mips.of(c))
+			if ratio := mips.timesQEMU(c); !math.IsNaN(ratio) {
+				cell += fmt.Sprintf(" (%.2f)", ratio)
+			}
+			row = append(row, cell)
 		}
 		t.AppendRow(row)
 	}

@@ -10,7 +10,7 @@ const longer = 10
 
 func measureRewriteScaling(ctx context.Context, b *bench) error {
 	rewrite := workload{name: "rewrite", function: "rewrite_run", sources: []string{guestDir + "rewrite.c"}}
-	p, err := rewrite.compile(ctx, b)
+	p, err := rewrite.compile(ctx, b, apart())
 	if err != nil {
 		return err
 	}

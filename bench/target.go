@@ -5,6 +5,8 @@ import (
 	"math"
 )
 
+const timesQEMU = "%.2f x QEMU"
+
 // A target is a bound on a figure.
 type target struct {
 	bound   float64

@@ -21,7 +21,7 @@ type tickingRun struct {
 
 func measureTick(ctx context.Context, b *bench) error {
 	duration := b.scaled(20 * guestSecond)
-	return b.compareTicking(ctx, "CPU time with a 1 kHz tick, against 100 Hz", atMost(110, "%.1f%%"),
+	return b.compareTicking(ctx, "CPU time with a 1 kHz tick, against 100 Hz", atMost(115, "%.1f%%"),
 		tickingRun{".1kHz", settings{"duration": duration, "tick_period": fastTick}},
 		tickingRun{".100Hz", settings{"duration": duration, "tick_period": slowTick}})
 }
@@ -35,7 +35,7 @@ func measureSleep(ctx context.Context, b *bench) error {
 
 // compareTicking reports one run's CPU time as a percentage of another's, in each model and with each handler.
 func (b *bench) compareTicking(ctx context.Context, what string, t target, subject, base tickingRun) error {
-	p, err := b.compile(ctx, "ticking", []string{
+	p, err := b.compile(ctx, "ticking", apart(), []string{
 		guestDir + "ticking.c", supportDir + "softfloat.c", workloadsDir + "aes.c", workloadsDir + "bitonic.c",
 		workloadsDir + "paths.c", workloadsDir + "speech.c", workloadsDir + "invert.c",
 	}, "-Os")

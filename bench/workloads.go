@@ -1,17 +1,6 @@
 package main
 
-import (
-	"context"
-	"fmt"
-	"strconv"
-	"strings"
-)
-
-const (
-	instructionsPerRun = 400e6
-	// The interpreter gets a shorter run, so that it takes about as long.
-	interpreterShare = 0.1
-)
+import "context"
 
 // A family is a group of workloads with one target.
 type family string
@@ -54,85 +43,62 @@ func workloads() []workload {
 	)
 }
 
-func (w workload) compile(ctx context.Context, b *bench) (program, error) {
-	sources := append([]string{guestDir + "repeat.c"}, w.sources...)
-	return b.compile(ctx, w.name, sources, append([]string{"-DWORKLOAD=" + w.function}, w.flags...)...)
+func (w workload) compile(ctx context.Context, b *bench, place placement) (program, error) {
+	sources, name := append([]string{guestDir + "repeat.c"}, w.sources...), w.name
+	if place != apart() {
+		name += "." + place.name
+	}
+	return b.compile(ctx, name, place, sources, append([]string{"-DWORKLOAD=" + w.function}, w.flags...)...)
 }
 
-// A contender is an emulator in the table of rates.
+// A contender is a column of the table of rates.
 type contender struct {
 	column   column
 	emulator emulator
-	share    float64 // of the usual length of a run
-	variant  string  // of the program, one for each share
+	place    placement
+	short    bool
 }
 
 func (w workload) contenders(b *bench) []contender {
 	var all []contender
 	if w.family != xpulp {
-		all = append(all, contender{qemuColumn, qemu, 1, ""})
+		all = append(all, contender{qemuColumn, qemu, apart(), false})
 	}
-	for _, m := range models() {
-		all = append(all, contender{column(m), b.emulator(m), 1, ""})
-	}
-	if b.interpreter {
-		all = append(all, contender{interpreterColumn, b.emulator(rtl, "--engine", "interp"), interpreterShare, ".short"})
+	all = append(all,
+		contender{noConflictsColumn, b.emulator(rtl, "--bank-conflicts=false"), apart(), false},
+		contender{column(gvsoc), b.emulator(gvsoc), apart(), false})
+	for _, place := range []placement{apart(), private(), interleaved()} {
+		if all = append(all, contender{column(place.name), b.emulator(rtl), place, false}); b.interpreter {
+			all = append(all, contender{interpreterColumn(place), b.emulator(rtl, "--engine", "interp"), place, true})
+		}
 	}
 	return all
 }
 
 func (w workload) measure(ctx context.Context, b *bench) error {
-	p, err := w.compile(ctx, b)
-	if err != nil {
-		return err
-	}
-	perCall, err := b.instructionsPerCall(ctx, p)
-	if err != nil {
-		return err
-	}
-	empty, err := p.save(".empty", settings{"repetitions": 0})
-	if err != nil {
-		return err
-	}
-
-	contenders := w.contenders(b)
-	var commands []command
-	var instructions []float64
+	programs, contenders := map[placement]*repeater{}, w.contenders(b)
+	var trials []trial
 	for _, c := range contenders {
-		calls := b.scaled(c.share * instructionsPerRun / perCall)
-		full, err := p.save(c.variant, settings{"repetitions": calls})
+		if programs[c.place] == nil {
+			var err error
+			if programs[c.place], err = b.repeater(ctx, w, c.place); err != nil {
+				return err
+			}
+		}
+		t, err := programs[c.place].trial(b, c.emulator, c.short)
 		if err != nil {
 			return err
 		}
-		commands = append(commands, c.emulator(full), c.emulator(empty))
-		instructions = append(instructions, float64(calls)*perCall)
+		trials = append(trials, t)
 	}
-	usages, err := best(ctx, b.runs, commands...)
+	mips, err := b.race(ctx, trials...)
 	if err != nil {
 		return err
 	}
-
 	row := rateRow{w.name, w.family, rates{}}
 	for i, c := range contenders {
-		row.mips[c.column] = instructions[i] / 1e6 / usages[2*i].secondsBeyond(usages[2*i+1])
+		row.mips[c.column] = mips[i]
 	}
 	b.results.rates = append(b.results.rates, row)
 	return nil
-}
-
-// instructionsPerCall asks the guest, which reads its own counter.
-func (b *bench) instructionsPerCall(ctx context.Context, p program) (float64, error) {
-	once, err := p.save(".once", settings{"repetitions": 1})
-	if err != nil {
-		return 0, err
-	}
-	u, err := b.emulator(rtl)(once).run(ctx)
-	if err != nil {
-		return 0, err
-	}
-	count, err := strconv.ParseUint(strings.TrimSpace(u.output), 16, 32)
-	if err != nil || count == 0 {
-		return 0, fmt.Errorf("%s printed %q instead of its instruction count", once, u.output)
-	}
-	return float64(count), nil
 }

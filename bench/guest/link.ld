@@ -1,14 +1,15 @@
 /*
- * L2 of PULPissimo, which QEMU's empty machine also has as RAM. Data starts on
- * a page of its own, because QEMU slows every store to a page that holds code.
+ * L2 of PULPissimo, which QEMU's empty machine also has as RAM. The benchmark defines code_start, data_start,
+ * stack_size and data_limit. Data starts on a page of its own, because QEMU slows every store to a page that holds code.
  */
 ENTRY(_start)
 SECTIONS
 {
-	. = 0x1C000000;
+	. = code_start;
 	.text : { KEEP(*(.vectors)) *(.text .text.*) }
-	.rodata ALIGN(4096) : { *(.rodata .rodata.* .srodata .srodata.*) }
-	.data ALIGN(4096) : {
+	. = MAX(ALIGN(4096), data_start);
+	.rodata : { *(.rodata .rodata.* .srodata .srodata.*) }
+	.data ALIGN(16) : {
 		*(.data .data.*)
 		__global_pointer$ = . + 0x800;
 		*(.sdata .sdata.*)
@@ -19,6 +20,7 @@ SECTIONS
 		. = ALIGN(16);
 		bss_end = .;
 	}
-	stack_top = bss_end + 16K;
-	ASSERT(stack_top <= 0x1C080000, "the program does not fit in L2")
+	__stack_bottom = bss_end;
+	__stack_top = __stack_bottom + stack_size;
+	ASSERT(__stack_top <= data_limit, "the program does not fit in its place")
 }

@@ -9,7 +9,8 @@
 	.option push
 	.option norvc
 vectors:
-	.rept TIMER_LINE
+	j	on_exception
+	.rept TIMER_LINE - 1
 	j	fail
 	.endr
 	j	on_tick
@@ -24,7 +25,7 @@ _start:
 	.option norelax
 	la	gp, __global_pointer$
 	.option pop
-	la	sp, stack_top
+	la	sp, __stack_top
 	la	t0, vectors
 	csrw	mtvec, t0
 	li	t0, MSTATUS_FLOAT_ON
@@ -38,8 +39,9 @@ _start:
 	call	main
 	li	a1, EXIT_NORMALLY
 	beqz	a0, exit
-	.weak	on_tick
+	.weak	on_tick, on_exception
 on_tick:
+on_exception:
 fail:
 	li	a1, EXIT_ON_ERROR
 exit:

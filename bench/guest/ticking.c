@@ -5,12 +5,7 @@
 #include "chip.h"
 #include "workloads.h"
 
-#define INTERRUPT_MASK_SET DEVICE(0x1A109804)
-#define TIMER_CFG DEVICE(0x1A10B000)
-#define TIMER_COMPARE DEVICE(0x1A10B010)
-#define TIMER_LINE 10
 #define PERIODIC_ON_REFERENCE_CLOCK 0x97
-#define MSTATUS_MIE 8
 #define EVENTS 11
 
 /* Both in periods of the 32768 Hz reference clock. */
