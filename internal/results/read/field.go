@@ -68,6 +68,10 @@ func fieldLength(before, text string) (length int, bare bool) {
 			ends = spaced && strings.LastIndexByte(word, '<') <= 0
 		case ']':
 			ends = !hasLetter(word[:max(strings.LastIndexByte(word, '['), 0)]) && !strings.HasPrefix(text[i:], "]:")
+		case '}':
+			ends = spaced && text[0] == '{'
+		case '-':
+			ends = spaced && strings.HasSuffix(word, "<")
 		case ')':
 			ends = spaced && (text[0] == '(' || wordStart <= len("I ") && strings.HasPrefix(word, "(") && !hasLetter(word))
 		case ' ':
@@ -157,5 +161,9 @@ func (f field) number() string {
 // it: it ends with a bar, or names a file.
 func (f field) isSource() bool {
 	stem, tagged := strings.CutSuffix(f.text, ":")
-	return strings.HasSuffix(f.text, "|") || tagged && (strings.HasSuffix(stem, ".log") || strings.HasSuffix(stem, ".txt") || strings.HasSuffix(stem, ".out"))
+	return strings.HasSuffix(f.text, "|") || tagged && isLogName(stem)
+}
+
+func isLogName(name string) bool {
+	return strings.HasSuffix(name, ".log") || strings.HasSuffix(name, ".txt") || strings.HasSuffix(name, ".out")
 }

@@ -55,7 +55,7 @@ func toolPrefixes() []string {
 		"2024-05-01 12:00:01,123 - uart - INFO - ", "INFO - uart - ", "05-01 12:00:01.123  123  456 I sim: ", "[00:00:01.000,000] <inf> main: ",
 		"12:00:01.1234 [INFO] uart0: [host: 0.1s (+1ms)|virt: 0.%ds (+0s)] ", "UVM_INFO tb.sv(12) @ %d00: reporter [UART] ", "# ** Note: ",
 		"  12%d.00ns INFO     cocotb.uart                        ", "Time: %d00 ns ", "sim time: %d00 | ", "cycles %d000: ", "17145648%d ", "sim-1 | # [STDOUT-CL31_PE0] ",
-		"May 01 12:00:01 rig sim: ", "##[debug]",
+		"May 01 12:00:01 rig sim: ", "##[debug]", "{sim} ", "RX<- ",
 	}
 }
 
@@ -98,6 +98,31 @@ func TestOtherPrefixes(t *testing.T) {
 	}
 }
 
+func TestGrepsContextIsReadLikeItsMatches(t *testing.T) {
+	below := "LD_STALL : 5\nJUMP : 6\nBitonic time : 7\nLD_STALL : 8\nJUMP : 9\nLift time : 10\n"
+	for _, log := range []string{sample(t, "counters-one-a-line.log"), sample(t, "counters-total-cost.log"), sharedLog(t, "round-robin"), below, cleanLog} {
+		want, _ := readLog(t, log)
+		for _, match := range []string{" time", "Bitonic time"} {
+			for _, form := range []string{"N:", "logs/run-1.log:N:", "rr.log:", "output:N:"} {
+				if form == "output:N:" && log == below || match != " time" && !strings.Contains(log, match) {
+					continue // nothing shows that the first lines are grep's
+				}
+				var saved string
+				for i, line := range slices.Collect(strings.Lines(log)) {
+					prefix := strings.Replace(form, "N", strconv.Itoa(i+98), 1)
+					if !strings.Contains(line, match) {
+						prefix = strings.ReplaceAll(prefix, ":", "-")
+					}
+					saved += prefix + line
+				}
+				run, notes := readLog(t, saved)
+				assert.True(t, assert.ObjectsAreEqual(want.Tasks, run.Tasks), saved)
+				assert.Empty(t, notes, saved)
+			}
+		}
+	}
+}
+
 func TestNamesSurviveTheSearchForPrefixes(t *testing.T) {
 	for _, list := range []string{
 		"task 1,task 2,task 3", "worker1,worker2", "1 worker,2 worker,3 worker", "#1 worker,#2 worker", "Task: 1,Task: 2", "1,2,3", "lift controller,lift motor",
@@ -105,7 +130,7 @@ func TestNamesSurviveTheSearchForPrefixes(t *testing.T) {
 		"io:read,io:write", "net: rx,disk: write,idle", "net: rx,net: tx,idle", "fft - small,fft - large", "fft (256) in,fft (256) out", "vector<int> push,vector<int> pop",
 		"buf[0] fill,buf[1] drain", "10ms loop,100ms loop", "10 ms loop,20 ms poll", "aes-128 enc,aes-128 dec", "motor start,motor stop", "sum,median,max,min", "sort,sum,lift",
 		"cpu,io,memory", "user task,system task,idle task", "max flow,min cut,sort", "moving average,sort", "total_energy,sys_clock,sort", "startup,timer,ending credits",
-		"jump 1,jump 2", "branch 1,branch 2", "sort,sort worst case", "test 1,test 2", "run 1,run 2",
+		"jump 1,jump 2", "branch 1,branch 2", "sort,sort worst case", "test 1,test 2", "2-way merge,3-way merge,4-way merge", "1-a,2-b,3-c", "look at,sort", "run 1,run 2",
 	} {
 		var log strings.Builder
 		var want []string
@@ -169,6 +194,9 @@ func TestSummariesAndClocksArePassedOverWithAWarning(t *testing.T) {
 		{"Start time: 1714564801\n", "End time: 1714564899\n"}, {"Start time: 0\n", "End time: 19955\n"}, {"Start time: 120\n", "Finish time: 20100\n"},
 		{"Test start time: 1714564801123\n", ""}, {"Start time: 1714564801123456789\n", ""}, {"Kickoff time: 1714564801\n", ""}, {"Current time : 12\n", ""},
 		{"Simulation start time : 5\n", "Wall time : 98\n"}, {"Boot time : 0\n", ""}, {"Start time: 1714564801.25\n", ""},
+		{"", "CPU time : 12\n"}, {"", "real time : 4\nuser time : 3\n"}, {"Boot time : 12\n", ""}, {"", "Host time : 91234567\n"},
+		{"Scheduler started at time : 2\n", "Scheduler finished at time : 20000\n"},
+		{"", "Bitonic finished at time : 14503\nLift finished at time : 9001\nDijkstra finished at time : 19955\n"},
 		{"", "Bitonic start time : 0\nLift start time : 1\nDijkstra start time : 2\n"},
 	} {
 		log := c[0] + cleanLog + c[1]
@@ -211,6 +239,9 @@ func TestTasksAreNotTakenForSummaries(t *testing.T) {
 	run, notes := readLog(t, "Total variation time : 77\n"+cleanLog)
 	assert.Len(t, run.Tasks, 4)
 	assert.Equal(t, []int{1}, linesOf(notes))
+	run, notes = readLog(t, cleanLog+"cpu time : 8000\n")
+	assert.Len(t, run.Tasks, 4)
+	assert.Equal(t, []int{4}, linesOf(notes))
 }
 
 func TestCountersInEveryArrangement(t *testing.T) {

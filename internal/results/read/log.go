@@ -19,6 +19,7 @@ type Log struct {
 	pattern *Pattern
 	notes   notebook
 	batch   *batcher
+	grep    grepOutput
 
 	line []byte
 	// feeds and returns count line ends. Returns number the lines of a file
@@ -116,7 +117,7 @@ func (l *Log) endLine() {
 	}
 	text, guessed := clean(line)
 	if l.pattern == nil {
-		text = unwrap(text)
+		text = l.grep.asMatch(unwrap(text))
 	}
 	r, err := parseLine(text, l.pattern)
 	r.line, r.guessed, r.afterNoise = l.lineNumber(), guessed, r.afterNoise || l.noisy

@@ -43,7 +43,7 @@ var senses = sync.OnceValue(func() map[string]sense {
 		ofBeginning:           "start started starting begin boot arrival release creation",
 		ofEnd:                 "end ended ending stop stopped finish finished finishing completion",
 		ofClock | ofNoTask:    "current now unix epoch utc timestamp wall wallclock",
-		ofClock:               "local date rtc clock real cpu user sys system host link sim simulated",
+		ofClock:               "local date rtc clock real cpu user sys system host link sim simulated at",
 		ofDuration | ofNoTask: "elapsed makespan build compile compilation simulation",
 		ofDuration:            "turnaround execution exec run running response wait waiting",
 		ofWork:                "task test job benchmark program experiment thread",
@@ -224,7 +224,7 @@ func newJury(run []candidate, wordings []wording, plain []int) *jury {
 }
 
 func (j *jury) judge(i int) verdict {
-	const dwarfs = 1000
+	const dwarfs, otherUnit = 1000, 20
 	ticks, w := j.run[i].ticks, j.wordings[i]
 	near := func(t turnaround.Ticks) bool { return math.Abs(float64(t-ticks)) < 1 }
 	behind, outside := i > j.last, i < j.first || i > j.last
@@ -236,11 +236,12 @@ func (j *jury) judge(i int) verdict {
 		outside && j.count > 1 && w.all&ofMiddle != 0 && (near(j.sum/turnaround.Ticks(j.count)) || near(j.median)),
 		outside && j.count > 1 && w.all&ofExtreme != 0 && (near(j.least) || near(j.worst)),
 		behind && ticks >= j.worst && (w.first == ofSum|ofNoTask && strings.Contains(j.run[i].name, " ") || w.last == ofSum|ofNoTask || alone && w.all&ofDuration != 0),
+		outside && j.count > 1 && w.all&^ofMoment == 0 && (ticks < j.least/otherUnit || ticks > j.sum*otherUnit),
 		w.all == ofBeginning && i < j.first && ticks == 0,
 		w.all == ofEnd && behind && j.began == nil && ticks >= j.worst,
 		(&j.run[i] == j.began || &j.run[i] == j.ended) && j.began != nil && j.ended != nil && j.ended.ticks-j.began.ticks >= j.worst:
 		return isNoTask
-	case outside && (w.all == ofBeginning || w.all == ofEnd), w.all&ofNoTask != 0 && strings.Contains(j.run[i].name, " "),
+	case outside && (w.all == ofBeginning || w.all == ofEnd), behind && j.count > 1 && w.all == ofClock, w.all&ofNoTask != 0 && strings.Contains(j.run[i].name, " "),
 		behind && (w.first == ofMiddle && len(w.words) > 1 || alone && ticks >= j.sum):
 		return mayBeSummary
 	}
