@@ -17,8 +17,8 @@ func (s *script) line(number int32, text string) error {
 		return errors.New("is not text")
 	}
 	text, _, _ = strings.Cut(text, "#")
-	fields := strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == ',' || r == ';' })
-	if len(fields) == 0 {
+	fields := strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == ',' || r == ';' || r == '"' })
+	if len(fields) == 0 || len(s.changes) == 0 && isHeader(fields) {
 		return nil
 	}
 	if len(fields) == 4 && !strings.ContainsFunc(fields[1], unicode.IsDigit) { // 7 ms
@@ -47,6 +47,12 @@ func (s *script) line(number int32, text string) error {
 		return s.changes.add(numbered{at, number, uint8(pin), true})
 	}
 	return fmt.Errorf("the level %.40q is not 0, 1, low or high", fields[2])
+}
+
+// isHeader recognises what a spreadsheet puts first: "time,pin,level", and "sep=;".
+func isHeader(fields []string) bool {
+	first := strings.ToLower(fields[0])
+	return (first == "time" || first == "sep=") && !strings.ContainsFunc(strings.Join(fields, ""), unicode.IsDigit)
 }
 
 // finish sorts the lines, and looks for two that contradict each other.
