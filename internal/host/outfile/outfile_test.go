@@ -51,6 +51,7 @@ func TestWhatEachKindMayReplace(t *testing.T) {
 		"a log":           {"boot\nsort time : 12\n", nil, []Kind{Log}},
 		"a log of a form": {"sort took 12\n", pattern, []Kind{Log}},
 		"results":         {`{"version":1,"runs":[{"name":"a","tasks":[]}]}`, nil, []Kind{Results}},
+		"a HEX file":      {":020000041C00DE\n:020000000100FD\n:00000001FF\n", nil, []Kind{Log}},
 		"the demo":        {string(firmware.Demo()), nil, []Kind{Demo}},
 		"a patched demo":  {string(firmware.Demo()) + "\x00", nil, nil},
 	} {

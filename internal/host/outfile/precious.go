@@ -9,6 +9,7 @@ import (
 
 	"github.com/pulpemu/pulpemu/firmware"
 	"github.com/pulpemu/pulpemu/internal/results/read"
+	"github.com/pulpemu/pulpemu/loader"
 )
 
 // releasedDemo is the SHA-256 of the demo that the last release wrote.
@@ -39,6 +40,12 @@ func precious(path string, kind Kind, pattern *read.Pattern) string {
 			return "is an ELF file other than the demo's"
 		}
 		return ""
+	}
+	// Firmware may print records, and its log is then one that it may replace.
+	if kind != Log && info.Size() <= loader.MaxRecordsSize {
+		if _, err := loader.Open(path); err == nil {
+			return "is a firmware in HEX or S-records"
+		}
 	}
 	switch content := read.Survey(file, info.Size(), pattern); {
 	case content == read.LoggedResults && kind != Log:

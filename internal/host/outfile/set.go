@@ -15,7 +15,7 @@ import (
 // Kind says when a file takes the place of an earlier one, and of which.
 type Kind uint8
 
-// The kinds. None replaces an input, results or an ELF file, except as stated.
+// The kinds. None replaces an input, results or a firmware, except as stated.
 const (
 	// Report takes its place only when it is whole: a page, a profile, a timeline.
 	Report Kind = iota
