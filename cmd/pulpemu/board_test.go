@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"fmt"
 	"os"
 	"os/exec"
@@ -194,4 +195,52 @@ func TestMistakesAboutTheBoardAreRefusedBeforeTheRun(t *testing.T) {
 		assert.Contains(t, got.stderr, want, line)
 	}
 	assert.Len(t, contentsOf(t, large), 512<<10)
+}
+
+func TestStudiesHaveTheBoard(t *testing.T) {
+	button, press := boardFile(t, "button.elf"), scratchFile(t, "press.txt", "7ms gpio3 1\n")
+	for _, command := range [][]string{{"compare", button, button}, {"sweep", "--vary=sleep=0,1", button}} {
+		got := pulpemu(t, append(command, "--by=cycles", "--format=json", "--pins", press)...)
+		require.Zero(t, got.status, got.stderr)
+		assert.Len(t, regexp.MustCompile(`"nanoseconds": 700\d{4},`).FindAllString(got.stdout, -1), 2)
+		assert.Contains(t, pulpemu(t, append(command, "--pins", press, "--html", press)...).stderr, "already in use")
+		assert.Contains(t, pulpemu(t, append(command, "--spi", "0:flash,save:"+press)...).stderr, "only pulpemu run can save")
+		assert.Contains(t, fmt.Sprint(pulpemu(t, append(command, "--model=gvsoc", "--spi", "0:flash:"+press)...)), "rtl")
+	}
+	assert.Contains(t, pulpemu(t, "compare", "--pins", press, scratchFile(t, "a.log", "a time : 1\n")).stderr, "no input is an ELF file")
+}
+
+// The firmware prints an EEPROM's byte before and after it adds 1.
+func TestEachRunOfAStudyHasPartsOfItsOwn(t *testing.T) {
+	b := newBusBoard(t)
+	got := pulpemu(t, slices.Concat([]string{"compare", "--format=csv", "--max-time=1s", "--allow-limit", `--pattern=(ok)(\d+)`, b.firmware, b.firmware, b.firmware}, b.flags(""))...)
+	assert.Equal(t, 3, strings.Count(got.stdout, ",ok,12,"), got)
+	assert.Equal(t, "AB", contentsOf(t, b.flash))
+}
+
+func TestListedPointsHaveTheBoardsFiles(t *testing.T) {
+	button, data := boardFile(t, "button.elf"), scratchFile(t, "FILE", "7ms gpio3 1\n")
+	t.Chdir(filepath.Dir(data))
+	got := pulpemu(t, "sweep", "--list", "--vary=sleep=0", button, "--load=FILE@0x1c070000", "--pins=FILE", "--i2c=0:80:eeprom:FILE")
+	assert.Contains(t, got.stdout, strings.ReplaceAll("--load=FILE@0x1c070000' --pins=FILE --i2c=0:80:eeprom:FILE ", "FILE", data))
+}
+
+func TestResultsKnowTheirFilesByContents(t *testing.T) {
+	const first, second = "7ms gpio3 1\n", "8ms gpio3 1\n"
+	button, saved := boardFile(t, "button.elf"), scratchFile(t, "saved.json", "")
+	for _, flag := range []string{"--pins=%s", "--load=%s@0x1c070000", "--spi=0:flash:%s", "--i2c=1:80:registers:%s"} {
+		file, common := scratchFile(t, "data", first), []string{"--max-time=10ms", "--set=sleep=0", button}
+		pulpemu(t, slices.Concat([]string{"run", "--json", saved, fmt.Sprintf(flag, file)}, common)...)
+		assert.Contains(t, contentsOf(t, saved), fmt.Sprintf(`"sha256": "%x"`, sha256.Sum256([]byte(first))))
+		against := func(path string) string {
+			got := pulpemu(t, slices.Concat([]string{"compare", "--by=cycles", "--allow-limit", fmt.Sprintf(flag, path), saved}, common)...)
+			require.Zero(t, got.status, got.stderr)
+			return got.stdout
+		}
+		assert.NotContains(t, against(file), "another machine")
+		assert.NotContains(t, against(scratchFile(t, "copy", first)), "another machine")
+		assert.Contains(t, against(scratchFile(t, "other", second)), "run it with "+fmt.Sprintf(flag, file)+" and without")
+		require.NoError(t, os.WriteFile(file, []byte(second), 0o644))
+		assert.Contains(t, against(file), "with the same contents in "+file)
+	}
 }

@@ -47,6 +47,7 @@ func defineCompare(flags *pflag.FlagSet) action {
 	f.addOutput()
 	f.addJudge()
 	f.addMachine()
+	f.addBoard()
 
 	return func(ctx context.Context, con *console, paths []string) (int, error) {
 		if len(paths) == 0 {

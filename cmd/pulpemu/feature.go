@@ -54,11 +54,10 @@ func fileFlag(flags *pflag.FlagSet, name, usage string, build func(path string) 
 
 func newSession(con *console, machine *machineFlags, spec string) (*session.Session, error) {
 	path, _, _ := session.SplitAddress(spec)
-	additions := machine.additions()
 	s := &session.Session{
 		Console: sessionConsole{con}, Path: path, Limits: machine.limits(),
 		UART: "stdio", Input: con.stdin, Status: session.ProcessStatus,
-		Reload: func() (*loader.Image, error) { return machine.load(spec) }, Set: additions.Set,
+		Reload: func() (*loader.Image, error) { return machine.additions.Open(spec) }, Set: machine.additions.Set,
 	}
 	var err error
 	if s.Config, err = machine.config(); err != nil {
@@ -70,7 +69,8 @@ func newSession(con *console, machine *machineFlags, spec string) (*session.Sess
 	if s.Image, err = s.Reload(); err != nil {
 		return nil, err
 	}
-	return s, s.Files.Protect(additions.Files()...)
+	s.Loaded = machine.additions.Files
+	return s, nil
 }
 
 func runSession(ctx context.Context, con *console, s *session.Session, features []feature) (int, error) {

@@ -11,7 +11,6 @@ import (
 
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/internal/session"
-	"github.com/pulpemu/pulpemu/loader"
 	"github.com/pulpemu/pulpemu/soc"
 )
 
@@ -21,9 +20,7 @@ type machineFlags struct {
 	conflicts *pflag.Flag
 	maxCycles cycleCount
 	maxTime   guestTime
-	settings  []string
-	loads     []string
-	entry     string
+	additions session.Additions
 }
 
 func addMachineFlags(flags *pflag.FlagSet) *machineFlags {
@@ -43,9 +40,9 @@ func (m *machineFlags) addChipIndependent(flags *pflag.FlagSet) {
 	flags.Var(&m.machine.Engine, "engine", "translate or interpret, with the same results: `auto|jit|interp`")
 	flags.Var(&m.maxCycles, "max-cycles", "stop after `N` guest cycles, such as 5000000 or 5e6")
 	flags.Var(&m.maxTime, "max-time", "stop after this `DURATION` of guest time, such as 2s or 500ms")
-	flags.StringArrayVar(&m.settings, "set", nil, "overwrite an initialised global (repeatable): `SYMBOL=VALUE`")
-	flags.StringArrayVar(&m.loads, "load", nil, "add an ELF, HEX or S-record file, or raw bytes at an address (repeatable): `FILE[@ADDRESS]`")
-	flags.StringVar(&m.entry, "entry", "", "start at this `ADDRESS` or symbol")
+	flags.StringArrayVar(&m.additions.Settings, "set", nil, "overwrite an initialised global (repeatable): `SYMBOL=VALUE`")
+	flags.StringArrayVar(&m.additions.Loads, "load", nil, "add an ELF, HEX or S-record file, or raw bytes at an address (repeatable): `FILE[@ADDRESS]`")
+	flags.StringVar(&m.additions.Entry, "entry", "", "start at this `ADDRESS` or symbol")
 }
 
 func (m *machineFlags) config() (soc.Config, error) {
@@ -63,24 +60,7 @@ func (m *machineFlags) limits() soc.Limits {
 	return soc.Limits{Cycles: bus.Cycle(m.maxCycles), Time: time.Duration(m.maxTime), AtOnce: m.maxCycles != 0 || m.maxTime != 0}
 }
 
-func (m *machineFlags) additions() *session.Additions {
-	return &session.Additions{Loads: m.loads, Entry: m.entry, Settings: m.settings}
-}
-
-// load opens a firmware, FILE or FILE@ADDRESS, and applies --load, --entry and --set to it.
-func (m *machineFlags) load(spec string) (*loader.Image, error) {
-	img, err := session.OpenImage(spec)
-	if err != nil {
-		return nil, err
-	}
-	return m.apply(img)
-}
-
-func (m *machineFlags) apply(img *loader.Image) (*loader.Image, error) {
-	return m.additions().Apply(img)
-}
-
-// args gives the flags that differ from their defaults, for another command line.
+// args gives the flags that differ from their defaults and name no file, for another command line.
 func (m *machineFlags) args() []string {
 	var args []string
 	add := func(given bool, arg string) {
@@ -95,11 +75,8 @@ func (m *machineFlags) args() []string {
 	add(m.machine.Zfinx, "--zfinx")
 	add(m.maxCycles != 0, "--max-cycles="+m.maxCycles.String())
 	add(m.maxTime != 0, "--max-time="+m.maxTime.String())
-	for _, load := range m.loads {
-		add(true, "--load="+load)
-	}
-	add(m.entry != "", "--entry="+m.entry)
-	for _, setting := range m.settings {
+	add(m.additions.Entry != "", "--entry="+m.additions.Entry)
+	for _, setting := range m.additions.Settings {
 		add(true, "--set="+setting)
 	}
 	return args

@@ -37,7 +37,7 @@ Standard output carries the firmware's output and nothing else. The exit status 
 func runFeatures(flags *pflag.FlagSet) []feature {
 	return slices.Concat(
 		group(flags, "Input and output", hostDirFlags, dumpFlags),
-		group(flags, "Board", pinsFlags, spiFlags, i2cFlags, vcdFlags),
+		group(flags, "Board", boardFlags, vcdFlags),
 		group(flags, "Debugging", gdbFlags, traceFlags),
 		group(flags, "Checking", stackFlags, coverageFlags),
 		group(flags, "Measuring", statsFlags, tasksFlags, jsonFlags, timelineFlags, profileFlags),

@@ -10,6 +10,7 @@ import (
 	"github.com/pulpemu/pulpemu/internal/results/judge"
 	"github.com/pulpemu/pulpemu/internal/results/measure"
 	"github.com/pulpemu/pulpemu/internal/results/study"
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 	"github.com/pulpemu/pulpemu/internal/session"
 	"github.com/pulpemu/pulpemu/internal/watch/tasks"
 )
@@ -22,6 +23,7 @@ type studyFlags struct {
 	judge     judge.Judge
 	pattern   patternFlag
 	machine   *machineFlags
+	board     func() (*session.Board, error)
 	deadlines *tasks.Deadlines
 }
 
@@ -48,6 +50,11 @@ func (f *studyFlags) addMachine() {
 	heading(f.flags, "Machine")
 }
 
+func (f *studyFlags) addBoard() {
+	f.board = addBoardFlags(f.flags, false)
+	heading(f.flags, "Board")
+}
+
 func (f *studyFlags) study(con *console) (*study.Study, error) {
 	if f.flags.Changed("svg") && f.output.Charts == "" {
 		return nil, errors.New("--svg needs a directory")
@@ -59,23 +66,45 @@ func (f *studyFlags) study(con *console) (*study.Study, error) {
 	f.output.Colour = con.colour
 	s := &study.Study{
 		Console: sessionConsole{con}, Stdout: con.stdout, Output: f.output, Judge: f.judge,
-		Settings: f.machine.settings, Loaded: f.machine.additions().Files(), Prepare: f.machine.apply,
+		Settings: f.machine.additions.Settings, Prepare: f.machine.additions.Apply,
 		Batch: measure.Batch{
-			Config: config, Limits: f.machine.limits(), Flags: givenMachineFlags(f.flags), Pattern: f.pattern.pattern, Explain: session.Explain,
+			Config: config, Limits: f.machine.limits(), Pattern: f.pattern.pattern, Explain: session.Explain,
+			Given: measure.Given{Flags: givenMachineFlags(f.flags)},
 		},
 	}
 	if f.deadlines != nil {
 		s.Batch.Deadlines = *f.deadlines
 	}
-	return s, f.judge.Check()
+	if err := f.judge.Check(); err != nil {
+		return nil, err
+	}
+	return s, f.readFiles(s)
+}
+
+// readFiles reads those that the flags name, once for all the study's runs.
+func (f *studyFlags) readFiles(s *study.Study) (err error) {
+	board := &session.Board{}
+	if f.board != nil {
+		if board, err = f.board(); err != nil {
+			return err
+		}
+	}
+	if err := f.machine.additions.Read(); err != nil {
+		return err
+	}
+	files, err := board.Read()
+	files = slices.Concat(f.machine.additions.Files, files)
+	s.Batch.Board, s.Batch.Given.Files, s.Inputs = board.Attach, files, turnaround.Paths(files)
+	return err
 }
 
 // visitMachineFlags visits the given flags that describe the machine or its board.
 func visitMachineFlags(flags *pflag.FlagSet, visit func(*pflag.Flag)) {
 	machine := pflag.NewFlagSet("", pflag.ContinueOnError)
 	addMachineFlags(machine)
+	addBoardFlags(machine, true)
 	flags.Visit(func(f *pflag.Flag) {
-		if machine.Lookup(f.Name) != nil || slices.Contains([]string{"pins", "spi", "i2c"}, f.Name) {
+		if machine.Lookup(f.Name) != nil {
 			visit(f)
 		}
 	})

@@ -52,6 +52,7 @@ func defineSweep(flags *pflag.FlagSet) action {
 	f.addOutput()
 	f.addJudge()
 	f.addMachine()
+	f.addBoard()
 	return f.run
 }
 
@@ -64,12 +65,15 @@ func (f *sweepFlags) run(ctx context.Context, con *console, args []string) (int,
 		return 0, err
 	}
 	s.Batch.Workers = f.jobs
-	image, err := f.machine.load(args[0])
+	image, err := session.OpenImage(args[0])
+	if err == nil {
+		image, err = s.Prepare(image)
+	}
 	if err != nil {
 		return 0, err
 	}
 	path, _, _ := session.SplitAddress(args[0])
-	s.Loaded = append(s.Loaded, path)
+	s.Inputs = append(s.Inputs, path)
 	plan, err := s.PlanSweep(ctx, args[0], image, f.vary)
 	if err != nil {
 		return 0, err

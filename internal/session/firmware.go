@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 	"github.com/pulpemu/pulpemu/internal/text/suggest"
 	"github.com/pulpemu/pulpemu/loader"
 )
@@ -17,6 +18,10 @@ type Additions struct {
 	Loads    []string
 	Entry    string
 	Settings []string
+
+	// Files is the record of the Loads, and images has their contents, as Read found them.
+	Files  []turnaround.File
+	images []*loader.Image
 }
 
 // SplitAddress takes FILE@ADDRESS apart. A file may have an @ in its name.
@@ -41,24 +46,39 @@ func OpenImage(spec string) (*loader.Image, error) {
 	return loader.OpenRaw(path, bus.Addr(addr))
 }
 
-// Files gives the files that Apply reads.
-func (a *Additions) Files() (paths []string) {
+// Read reads the Loads, anew if it is called again.
+func (a *Additions) Read() error {
+	a.Files, a.images = nil, nil
 	for _, spec := range a.Loads {
+		img, err := OpenImage(spec)
+		if err != nil {
+			return fmt.Errorf("--load: %w", err)
+		}
 		path, _, _ := SplitAddress(spec)
-		paths = append(paths, path)
+		sum := img.SHA256()
+		a.Files = append(a.Files, turnaround.NewFile("--load="+turnaround.PathMark+spec[len(path):], path, sum[:]))
+		a.images = append(a.images, img)
 	}
-	return paths
+	return nil
 }
 
-// Apply gives the image with all additions.
-func (a *Additions) Apply(img *loader.Image) (*loader.Image, error) {
-	for _, spec := range a.Loads {
-		other, err := OpenImage(spec)
-		if err != nil {
-			return nil, fmt.Errorf("--load: %w", err)
-		}
+// Open reads a firmware, FILE or FILE@ADDRESS, and the Loads, and applies all additions.
+func (a *Additions) Open(spec string) (*loader.Image, error) {
+	img, err := OpenImage(spec)
+	if err != nil {
+		return nil, err
+	}
+	if err := a.Read(); err != nil {
+		return nil, err
+	}
+	return a.Apply(img)
+}
+
+// Apply gives the image with all additions. It comes after Read.
+func (a *Additions) Apply(img *loader.Image) (_ *loader.Image, err error) {
+	for i, other := range a.images {
 		if img, err = img.Add(other); err != nil {
-			return nil, fmt.Errorf("--load: %s: %w", spec, err)
+			return nil, fmt.Errorf("--load: %s: %w", a.Loads[i], err)
 		}
 	}
 	if a.Entry != "" {

@@ -14,7 +14,7 @@ import (
 // that were given. The pattern may be nil.
 func JSON(path string, settings, flags []string, pattern *read.Pattern) Feature {
 	recording := Recording{Flag: "--json", Path: path, Kind: outfile.Results, Start: func(s *Session, w io.Writer) (Finish, error) {
-		recorder := measure.Record(s.Machine, s.Accountant(), flags, pattern)
+		recorder := measure.Record(s.Machine, s.Accountant(), measure.Given{Flags: flags, Files: s.Loaded}, pattern)
 		return func(stop soc.Stop) error {
 			run, notes := recorder.Finish(stop, Explain(s.Machine, stop))
 			for _, note := range notes {

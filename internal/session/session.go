@@ -14,6 +14,7 @@ import (
 
 	"github.com/pulpemu/pulpemu/internal/host/outfile"
 	"github.com/pulpemu/pulpemu/internal/host/uartlink"
+	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 	"github.com/pulpemu/pulpemu/internal/watch/tasks"
 	"github.com/pulpemu/pulpemu/loader"
 	"github.com/pulpemu/pulpemu/soc"
@@ -53,6 +54,8 @@ type Session struct {
 	Debugged bool
 	// Files has the run's outputs, and protects what it reads.
 	Files outfile.Set
+	// Loaded are the files beside the firmware that have been put into the machine.
+	Loaded []turnaround.File
 
 	Machine *soc.Machine
 	// Drive runs the machine to its end. A debugger replaces it.
@@ -93,7 +96,7 @@ func (s *Session) Run(ctx context.Context, features []Feature) (int, error) {
 	ctx, s.Abort = context.WithCancelCause(ctx)
 	defer s.Abort(nil)
 	defer s.Files.Discard()
-	if err := s.Files.Protect(s.Path); err != nil {
+	if err := s.Files.Protect(append(turnaround.Paths(s.Loaded), s.Path)...); err != nil {
 		return 0, err
 	}
 	s.Drive = s.runFree

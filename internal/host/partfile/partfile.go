@@ -129,12 +129,8 @@ type Part struct {
 	length int
 }
 
-// Attach makes the part from its file, which need not exist if it is to be saved.
-func (s Spec) Attach(m *soc.Machine, warn func(text string)) (*Part, error) {
-	data, err := s.read()
-	if err != nil {
-		return nil, err
-	}
+// Attach makes the part from what Read gave, which it does not change.
+func (s Spec) Attach(m *soc.Machine, data []byte, warn func(text string)) (_ *Part, err error) {
 	p := &Part{length: len(data)}
 	if p.contents, err = s.attach(m, data, warn); err == nil && s.Save {
 		p.first = p.contents()
@@ -142,7 +138,8 @@ func (s Spec) Attach(m *soc.Machine, warn func(text string)) (*Part, error) {
 	return p, err
 }
 
-func (s Spec) read() ([]byte, error) {
+// Read gives the contents of the file, which need not exist if it is to be saved.
+func (s Spec) Read() ([]byte, error) {
 	file, err := os.Open(s.Path)
 	if errors.Is(err, fs.ErrNotExist) && s.Save {
 		return nil, nil

@@ -34,14 +34,15 @@ type Batch struct {
 	Limits    soc.Limits
 	Pattern   *read.Pattern
 	Deadlines tasks.Deadlines
-	// Flags are the machine flags that were given, for the record.
-	Flags []string
+	Given     Given
 	// Workers is how many jobs run at a time; 0 is one for each core.
 	Workers int
 
 	// Explain says why a machine stopped, or gives nil if its firmware exited.
 	Explain func(*soc.Machine, soc.Stop) error
-	Notify  func(job *Job, text string)
+	// Board attaches what lies around the chip to a new machine.
+	Board  func(*soc.Machine) error
+	Notify func(job *Job, text string)
 	// Finished sees each run as it ends, and may change it.
 	Finished func(*turnaround.Run)
 }
@@ -83,14 +84,12 @@ func (b *Batch) measure(ctx context.Context, job *Job, run *turnaround.Run) (err
 	if err != nil {
 		return err
 	}
-	config := b.Config
-	config.EndEndlessLoops = b.Limits == soc.Limits{}
-	config.Notify = func(text string) {
+	notify := func(text string) {
 		if b.Notify != nil {
 			b.Notify(job, text)
 		}
 	}
-	m, err := soc.New(image, config)
+	m, err := b.NewMachine(image, notify)
 	if err != nil {
 		return err
 	}
@@ -99,14 +98,29 @@ func (b *Batch) measure(ctx context.Context, job *Job, run *turnaround.Run) (err
 	accountant.SetDeadlines(b.Deadlines)
 	// Deadlines pass in an endless loop too.
 	limits.AtOnce = limits.AtOnce && len(b.Deadlines) == 0
-	recorder := Record(m, accountant, b.Flags, b.Pattern)
+	recorder := Record(m, accountant, b.Given, b.Pattern)
 	stop := m.Run(ctx, limits)
 	var notes []string
 	*run, notes = recorder.Finish(stop, b.Explain(m, stop))
 	for _, note := range notes {
-		config.Notify(note)
+		notify(note)
 	}
 	return nil
+}
+
+// NewMachine gives one on which to run a job. Notify may be nil.
+func (b *Batch) NewMachine(image *loader.Image, notify func(string)) (*soc.Machine, error) {
+	config := b.Config
+	config.EndEndlessLoops, config.Notify = b.Limits == soc.Limits{}, notify
+	m, err := soc.New(image, config)
+	if err != nil || b.Board == nil {
+		return m, err
+	}
+	if err := b.Board(m); err != nil {
+		m.Close()
+		return nil, err
+	}
+	return m, nil
 }
 
 // Ready gives a Job's Image function for an image that exists already.

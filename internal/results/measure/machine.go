@@ -16,16 +16,23 @@ func Version() string {
 	return "(devel)"
 }
 
+// Given is what the command line said of the machine, for the record.
+type Given struct {
+	// Flags are --NAME=VALUE, and Files are those that they name.
+	Flags []string
+	Files []turnaround.File
+}
+
 // describe gives all that decided the counts of a machine that has stopped, and
-// its totals. The flags are those that it was made with.
-func describe(m *soc.Machine, stop soc.Stop, flags []string) *turnaround.Machine {
+// its totals.
+func describe(m *soc.Machine, stop soc.Stop, given Given) *turnaround.Machine {
 	config, stats, image := m.Config(), m.Stats(), m.Image().SHA256()
 	described := &turnaround.Machine{
 		Model: config.Model.String(), BankConflicts: new(config.BankConflicts), ExtEvents: config.ExtEvents, Zfinx: config.Zfinx,
-		Image: hex.EncodeToString(image[:]), Version: Version(), Stop: stopOf(stop.Reason),
+		Files: given.Files, Image: hex.EncodeToString(image[:]), Version: Version(), Stop: stopOf(stop.Reason),
 		Cycles: uint64(stats.Cycles), Nanoseconds: stats.Time.Nanoseconds(), Counters: turnaround.CountersOf(stats.Events),
 	}
-	described.Record(flags)
+	described.Record(given.Flags)
 	if stop.Reason == soc.Exited {
 		described.ExitCode = &stop.ExitCode
 	}

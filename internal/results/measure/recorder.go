@@ -16,17 +16,16 @@ import (
 type Recorder struct {
 	machine    *soc.Machine
 	accountant *tasks.Accountant
-	flags      []string
+	given      Given
 	log        *read.Log
 	// printers is nil unless there is a kernel and the times are in its ticks. A
 	// pattern may capture any unit.
 	printers *printers
 }
 
-// Record starts to read the output of a machine that has not yet run. The flags
-// are the machine flags that were given, and the pattern may be nil.
-func Record(m *soc.Machine, accountant *tasks.Accountant, flags []string, pattern *read.Pattern) *Recorder {
-	r := &Recorder{machine: m, accountant: accountant, flags: flags, log: read.NewLog("output", pattern)}
+// Record starts to read the output of a machine that has not yet run. The pattern may be nil.
+func Record(m *soc.Machine, accountant *tasks.Accountant, given Given, pattern *read.Pattern) *Recorder {
+	r := &Recorder{machine: m, accountant: accountant, given: given, log: read.NewLog("output", pattern)}
 	if pattern == nil && accountant.HasKernel() {
 		r.printers = newPrinters(accountant)
 	}
@@ -59,7 +58,7 @@ func (r *Recorder) Finish(stop soc.Stop, cause error) (run turnaround.Run, notes
 			run.Tasks, run.Source = accounting.Results(), turnaround.Measured
 		}
 	}
-	run.Accounting, run.Machine = accounting, describe(r.machine, stop, r.flags)
+	run.Accounting, run.Machine = accounting, describe(r.machine, stop, r.given)
 	if accounting != nil {
 		run.Responses = accounting.Responses()
 		for i, account := range accounting.Tasks {

@@ -137,6 +137,9 @@ func (g group) otherMachine(run *turnaround.Run) string {
 	if len(drop) > 0 {
 		steps = append(steps, "without "+strings.Join(drop, " "))
 	}
+	if changed := m.Changed(base); len(changed) > 0 {
+		steps = append(steps, "with the same contents in "+strings.Join(changed, " and "))
+	}
 	switch {
 	case len(steps) > 0:
 		return fmt.Sprintf("ran on another machine than %s, so the firmware may not be what differs. To make them alike, run it %s.",

@@ -31,7 +31,7 @@ type files struct {
 // open claims the files before the work starts. Defer discard, even on an error.
 func (s *Study) open(out *files, inputs ...string) (err error) {
 	out.Pattern = s.Batch.Pattern
-	if err := out.Protect(slices.Concat(inputs, s.Loaded)...); err != nil {
+	if err := out.Protect(slices.Concat(inputs, s.Inputs)...); err != nil {
 		return err
 	}
 	if directory := s.Output.Charts; directory != "" {

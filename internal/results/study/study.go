@@ -31,9 +31,11 @@ type Study struct {
 
 	// Batch says how firmware is run. The study sets its Notify and Finished.
 	Batch measure.Batch
-	// Prepare adds to every firmware the SYMBOL=VALUE Settings, and the files that are Loaded.
-	Prepare          func(*loader.Image) (*loader.Image, error)
-	Settings, Loaded []string
+	// Prepare adds to every firmware the SYMBOL=VALUE Settings, and what else the flags load.
+	Prepare  func(*loader.Image) (*loader.Image, error)
+	Settings []string
+	// Inputs are files that no output may replace.
+	Inputs []string
 }
 
 // interrupted is a context.Canceled that says what was cut off.

@@ -11,7 +11,6 @@ import (
 	"github.com/pulpemu/pulpemu/internal/results/sweep"
 	"github.com/pulpemu/pulpemu/internal/results/turnaround"
 	"github.com/pulpemu/pulpemu/loader"
-	"github.com/pulpemu/pulpemu/soc"
 )
 
 // Sweep is a firmware and the points at which to run it.
@@ -23,7 +22,7 @@ type Sweep struct {
 }
 
 // PlanSweep checks all that it can, so that a slip costs no run and sends
-// nothing to a cluster. The image is prepared and its file is among the Loaded.
+// nothing to a cluster. The image is prepared and its file is among the Inputs.
 // Each of vary is SYMBOL=VALUES.
 func (s *Study) PlanSweep(ctx context.Context, path string, image *loader.Image, vary []string) (*Sweep, error) {
 	axes, err := s.axes(vary)
@@ -44,7 +43,7 @@ func (s *Study) PlanSweep(ctx context.Context, path string, image *loader.Image,
 			}
 		}
 	}
-	m, err := soc.New(image, s.Batch.Config)
+	m, err := s.Batch.NewMachine(image, nil)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

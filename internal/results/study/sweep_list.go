@@ -12,9 +12,9 @@ import (
 	"github.com/pulpemu/pulpemu/internal/results/sweep"
 )
 
-// List prints a run command for each point, with the given flags, that saves its
-// JSON in a directory. Its paths are absolute, so that it depends on neither the
-// directory nor the PATH of the job that runs it.
+// List prints a run command for each point, with the given flags and those of the
+// batch's files, that saves its JSON in a directory. Its paths are absolute, so that
+// it depends on neither the directory nor the PATH of the job that runs it.
 func (s *Sweep) List(ctx context.Context, results string, flags []string) error {
 	program, err := os.Executable()
 	if err != nil {
@@ -29,13 +29,11 @@ func (s *Sweep) List(ctx context.Context, results string, flags []string) error 
 		return err
 	}
 	flags = slices.Clone(flags)
-	for i, flag := range flags {
-		if file, ok := strings.CutPrefix(flag, "--load="); ok {
-			if file, err = filepath.Abs(file); err != nil {
-				return err
-			}
-			flags[i] = "--load=" + file
+	for _, file := range s.Batch.Given.Files {
+		if file.Path, err = filepath.Abs(file.Path); err != nil {
+			return err
 		}
+		flags = append(flags, file.Arg())
 	}
 	stem := strings.TrimSuffix(filepath.Base(s.path), filepath.Ext(s.path))
 	command := func(i int) (string, error) {

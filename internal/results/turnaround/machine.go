@@ -15,9 +15,11 @@ type Machine struct {
 	ExtEvents     bool  `json:"ext_events,omitempty"`
 	Zfinx         bool  `json:"zfinx,omitempty"`
 	// Flags are the other flags that can change the counts, as --NAME=VALUE.
-	Flags   []string `json:"flags,omitempty"`
-	Image   string   `json:"image_sha256,omitempty"`
-	Version string   `json:"pulpemu_version,omitempty"`
+	Flags []string `json:"flags,omitempty"`
+	// Files are those that the Flags name.
+	Files   []File `json:"files,omitempty"`
+	Image   string `json:"image_sha256,omitempty"`
+	Version string `json:"pulpemu_version,omitempty"`
 
 	Stop Stop `json:"stop"`
 	// ExitCode is the firmware's, if it exited.
@@ -71,23 +73,52 @@ func (m *Machine) Differences(base *Machine) (add, drop []string) {
 	limited := m.Stop == Limit || base.Stop == Limit
 	have, want := m.switches(limited), base.switches(limited)
 	for _, flag := range want {
-		if !slices.Contains(have, flag) {
+		if !slices.Contains(have, flag) && !m.hasCopy(base.fileOf(flag)) {
 			add = append(add, flag)
 		}
 	}
 	for _, flag := range have {
-		if !slices.Contains(want, flag) {
+		if !slices.Contains(want, flag) && !base.hasCopy(m.fileOf(flag)) {
 			drop = append(drop, flag)
 		}
 	}
 	return add, drop
 }
 
+// Changed gives the paths that both runs had in one flag, but with other contents.
+func (m *Machine) Changed(base *Machine) (paths []string) {
+	for _, f := range m.files() {
+		if was := base.fileOf(f.Arg()); was != (File{}) && was.SHA256 != f.SHA256 {
+			paths = append(paths, f.Path)
+		}
+	}
+	return paths
+}
+
+// mostFlags is far more than a command line has.
+const mostFlags = 100
+
+func (m *Machine) files() []File { return m.Files[:min(len(m.Files), mostFlags)] }
+
+// fileOf gives the zero File for a flag that names none.
+func (m *Machine) fileOf(flag string) File {
+	for _, f := range m.files() {
+		if strings.Contains(flag, f.Path) && f.Arg() == flag {
+			return f
+		}
+	}
+	return File{}
+}
+
+// hasCopy says whether the machine had the same bytes in the same place, under any name.
+func (m *Machine) hasCopy(of File) bool {
+	return of.SHA256 != "" && slices.ContainsFunc(m.files(), func(f File) bool { return f.SHA256 == of.SHA256 && f.Flag == of.Flag })
+}
+
 // switches gives the flags that are off unless they are given. A limit is among
 // them only if it matters.
 func (m *Machine) switches(limited bool) []string {
-	const most = 100 // far more than a command line has
-	flags := slices.DeleteFunc(slices.Clone(m.Flags[:min(len(m.Flags), most)]), func(flag string) bool {
+	flags := slices.DeleteFunc(slices.Clone(m.Flags[:min(len(m.Flags), mostFlags)]), func(flag string) bool {
 		return !limited && (flagName(flag) == "--max-cycles" || flagName(flag) == "--max-time")
 	})
 	if m.ExtEvents {
