@@ -253,3 +253,17 @@ func TestATerminalIsLeftTidy(t *testing.T) {
 	assert.Regexp(t, `^ready\nunfinished\npulpemu: interrupted at .*\n$`, strings.Join(r.lines(), "\n"))
 	assert.True(t, r.echoes())
 }
+
+func TestAnOutputThatNobodyReadsCostsNoOtherFile(t *testing.T) {
+	firmware, saved := compileGuest(t, chattySource), filepath.Join(t.TempDir(), "run.json")
+	reader, writer, err := os.Pipe()
+	require.NoError(t, err)
+	defer reader.Close()
+	defer writer.Close()
+	process := startPulpemu(t, func(c *exec.Cmd) { c.ExtraFiles = []*os.File{writer} }, "run", "--trace=/dev/fd/3", "--json", saved, firmware)
+	_, err = reader.Read(make([]byte, 1))
+	require.NoError(t, err)
+	require.NoError(t, process.Process.Signal(syscall.SIGTERM))
+	assert.Equal(t, 143, statusOf(process))
+	assert.Contains(t, contentsOf(t, saved), `"stop": "interrupted"`)
+}

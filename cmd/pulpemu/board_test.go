@@ -210,12 +210,21 @@ func TestStudiesHaveTheBoard(t *testing.T) {
 	assert.Contains(t, pulpemu(t, "compare", "--pins", press, scratchFile(t, "a.log", "a time : 1\n")).stderr, "no input is an ELF file")
 }
 
-// The firmware prints an EEPROM's byte before and after it adds 1.
 func TestEachRunOfAStudyHasPartsOfItsOwn(t *testing.T) {
 	b := newBusBoard(t)
-	got := pulpemu(t, slices.Concat([]string{"compare", "--format=csv", "--max-time=1s", "--allow-limit", `--pattern=(ok)(\d+)`, b.firmware, b.firmware, b.firmware}, b.flags(""))...)
-	assert.Equal(t, 3, strings.Count(got.stdout, ",ok,12,"), got)
-	assert.Equal(t, "AB", contentsOf(t, b.flash))
+	// This main prints the EEPROM's byte as it was before use_i2c added 1 to it.
+	drivers, _, _ := strings.Cut(contentsOf(t, boardFile(t, "buses.c")), "int main")
+	firmware := testenv.Compile(t, "buses.c", drivers+`int main(void) {
+		REGISTER(0x1a102000) = 15;
+		REGISTER(0x1a109800) = 1 << 26;
+		use_flash();
+		use_i2c();
+		for (const char *c = "byte time : ?\n"; *c; c++) REGISTER(0x1a10f000) = *c == '?' ? got[7] : *c;
+		return 0;
+	}`)
+	got := pulpemu(t, slices.Concat([]string{"compare", "--format=csv", firmware, firmware, firmware}, b.flags(""))...)
+	assert.Equal(t, 3, strings.Count(got.stdout, ",byte,1,"), got)
+	assert.Equal(t, strings.Repeat("1", 256), contentsOf(t, b.eeprom))
 }
 
 func TestListedPointsHaveTheBoardsFiles(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/pulpemu/pulpemu/internal/host/stall"
 	"github.com/pulpemu/pulpemu/internal/session"
 	"github.com/pulpemu/pulpemu/internal/text/suggest"
 )
@@ -57,7 +58,7 @@ func main() {
 	paceCollector()
 	con := newConsole(os.Stdin, os.Stdout, os.Stderr)
 	os.Exit(withSignals(con, func(ctx context.Context) int {
-		con.out.w, con.err.w = abandonOnStall(con.out.w, ctx.Done()), abandonOnStall(con.err.w, ctx.Done())
+		con.out.w, con.err.w = stall.Abandon(con.out.w, ctx.Done()), stall.Abandon(con.err.w, ctx.Done())
 		return execute(ctx, con, os.Args[1:])
 	}))
 }

@@ -99,16 +99,17 @@ func TestRunConnectsTheUART(t *testing.T) {
 	assert.Equal(t, "uart", contentsOf(t, file))
 }
 
+// --load is passed on with the other files: see TestListedPointsHaveTheBoardsFiles.
 func TestMachineFlagsCanBePassedOn(t *testing.T) {
 	parse := func(args []string) *machineFlags {
 		flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 		m := addMachineFlags(flags)
 		require.NoError(t, flags.Parse(args))
-		flags.VisitAll(func(f *pflag.Flag) { assert.True(t, f.Changed, "--%s is not covered", f.Name) })
+		flags.VisitAll(func(f *pflag.Flag) { assert.True(t, f.Changed || f.Name == "load", "--%s is not covered", f.Name) })
 		return m
 	}
 	given := parse(strings.Fields("--model gvsoc --engine interp --bank-conflicts=false --ext-events --zfinx " +
-		"--max-cycles 2e9 --max-time 15us --set a=1,2 --set b[0]=2 --load a.hex --load b@4 --entry main"))
+		"--max-cycles 2e9 --max-time 15us --set a=1,2 --set b[0]=2 --entry main"))
 	assert.Equal(t, given, parse(given.args()))
 }
 

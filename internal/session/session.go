@@ -93,6 +93,7 @@ func (s *Session) Accountant() *tasks.Accountant {
 
 // Run gives the exit status, and why the firmware did not end by itself.
 func (s *Session) Run(ctx context.Context, features []Feature) (int, error) {
+	s.Files.Interrupted = ctx.Done()
 	ctx, s.Abort = context.WithCancelCause(ctx)
 	defer s.Abort(nil)
 	defer s.Files.Discard()

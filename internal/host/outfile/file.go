@@ -3,6 +3,7 @@ package outfile
 import (
 	"bytes"
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 )
@@ -15,7 +16,9 @@ type File struct {
 	kind  Kind
 
 	// out takes the writes: the draft's file, or else the named file itself.
-	out      *os.File
+	out *os.File
+	// writer is out, or what gives up on it if it is a pipe that stalls.
+	writer   io.Writer
 	draft    *draft
 	standard *os.File
 	// inPlace says that out is a regular file, and created that it was not there.
@@ -69,7 +72,7 @@ func (f *File) Write(p []byte) (int, error) {
 	if f.started = true; f.failure != nil || len(p) == 0 {
 		return 0, f.failure
 	}
-	n, err := f.out.Write(p)
+	n, err := f.writer.Write(p)
 	if i := bytes.LastIndexByte(p[:n], '\n'); i >= 0 {
 		f.linesSize = f.size + int64(i) + 1
 	}

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/pulpemu/pulpemu/internal/host/stall"
 	"github.com/pulpemu/pulpemu/internal/results/read"
 )
 
@@ -34,6 +35,8 @@ const (
 type Set struct {
 	// Pattern is the user's form of a result line, if there is one.
 	Pattern *read.Pattern
+	// Interrupted, once closed, lets writes give up on a pipe that nobody reads.
+	Interrupted <-chan struct{}
 
 	inputs []string
 	files  []*File
@@ -70,6 +73,7 @@ func (s *Set) Create(flag, path string, kind Kind) (*File, error) {
 	if err := f.open(); err != nil {
 		return nil, fmt.Errorf("%s: %w", flag, WriteError(path, err))
 	}
+	f.writer = stall.Abandon(f.out, s.Interrupted)
 	s.files = append(s.files, f)
 	return f, nil
 }

@@ -41,7 +41,7 @@ func (s *Study) Compare(ctx context.Context, c Comparison) error {
 	}
 	var out files
 	defer out.discard()
-	if err := s.open(&out, c.Paths...); err != nil {
+	if err := s.open(ctx, &out, c.Paths...); err != nil {
 		return err
 	}
 	inputs, err := s.readInputs(ctx, c.Paths, c.Stdin)

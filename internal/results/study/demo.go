@@ -50,7 +50,7 @@ func (s *Study) Demo(ctx context.Context, layout report.Layout) error {
 	}
 	var out files
 	defer out.discard()
-	if err := s.open(&out); err != nil {
+	if err := s.open(ctx, &out); err != nil {
 		return err
 	}
 	runs := s.measure(ctx, jobs)

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -29,8 +30,8 @@ type files struct {
 }
 
 // open claims the files before the work starts. Defer discard, even on an error.
-func (s *Study) open(out *files, inputs ...string) (err error) {
-	out.Pattern = s.Batch.Pattern
+func (s *Study) open(ctx context.Context, out *files, inputs ...string) (err error) {
+	out.Pattern, out.Interrupted = s.Batch.Pattern, ctx.Done()
 	if err := out.Protect(slices.Concat(inputs, s.Inputs)...); err != nil {
 		return err
 	}

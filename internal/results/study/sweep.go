@@ -74,7 +74,7 @@ func (s *Sweep) Run(ctx context.Context) error {
 	}
 	var out files
 	defer out.discard()
-	if err := s.open(&out); err != nil {
+	if err := s.open(ctx, &out); err != nil {
 		return err
 	}
 	runs := slices.DeleteFunc(s.measure(ctx, jobs), func(run turnaround.Run) bool {

@@ -1,4 +1,4 @@
-package main
+package stall
 
 import (
 	"io"
@@ -15,7 +15,7 @@ func TestAStalledStreamIsGivenUpOnlyAfterAnInterruption(t *testing.T) {
 	defer reader.Close()
 	defer writer.Close()
 	interrupted, much := make(chan struct{}), make([]byte, 1<<20)
-	stream := abandonOnStall(writer, interrupted)
+	stream := Abandon(writer, interrupted)
 	go func() {
 		_, _ = io.CopyN(io.Discard, reader, int64(len(much))+1)
 		close(interrupted)

@@ -1,4 +1,5 @@
-package main
+// Package stall keeps a stream that nobody reads from holding up the end of pulpemu.
+package stall
 
 import (
 	"bytes"
@@ -7,8 +8,8 @@ import (
 	"time"
 )
 
-// stallGrace is how long all writes to a stream may take together once pulpemu has been told to end.
-const stallGrace = 500 * time.Millisecond
+// grace is how long all writes to a stream may take together once pulpemu has been told to end.
+const grace = 500 * time.Millisecond
 
 // abandonable is a stream whose reader may stop reading. After an interruption it drops what
 // cannot be written in time, so that files are finished and the status is still that of the signal.
@@ -18,11 +19,11 @@ type abandonable struct {
 	patience    time.Duration
 }
 
-// abandonOnStall leaves alone what cannot stall.
-func abandonOnStall(w io.Writer, interrupted <-chan struct{}) io.Writer {
+// Abandon gives a writer that gives up on w once interrupted is closed. It leaves alone what cannot stall.
+func Abandon(w io.Writer, interrupted <-chan struct{}) io.Writer {
 	if f, ok := w.(*os.File); ok {
 		if info, err := f.Stat(); err != nil || !info.Mode().IsRegular() {
-			return &abandonable{w, interrupted, stallGrace}
+			return &abandonable{w, interrupted, grace}
 		}
 	}
 	return w
