@@ -224,7 +224,7 @@ int main(void)
 	}
 	got := sweep("--deadline=motor=1ms")
 	assert.Zero(t, got.status)
-	assert.Regexp(t, `^Ranked by deadline misses.*\n.*\n.*\n +1 +work=1 +0 +0 .*\n +1 +work=5 +0 +0 .*\n +3 +work=20 +0 +10 +from 0 .* 2\d{3}\.\d\d us`, got.stdout)
+	assert.Regexp(t, `^Ranked by deadline misses.*\n.*\n.*\n +1 +work=1 +0 .*\n +1 +work=5 +0 .*\n +3 +work=20 +10 +from 0 .* 2\d{3}\.\d\d us`, got.stdout)
 
 	for args, broken := range map[string]string{
 		"--deadline=motor=1ms --by=misses --fail-above=0":         `^pulpemu: \S+ work=20: deadline misses: 10, above the limit of 0\n$`,
@@ -237,6 +237,16 @@ int main(void)
 		assert.Regexp(t, broken, got.stderr)
 	}
 	assert.Contains(t, sweep("").stdout, "ended with busy still ready")
+
+	for _, command := range []string{"sweep --vary=work=1,5", "compare"} {
+		assert.Contains(t, pulpemu(t, append(strings.Fields(command), "--max-time=1ms", elf)...).stderr, "give --allow-limit", command)
+	}
+
+	// With so much work, motor's first response outlasts the run and is its only miss.
+	overrun := pulpemu(t, append(strings.Fields("sweep --vary=work=20,5000 --max-time=120ms --allow-limit --deadline=motor=1ms --fail-over=0 --base=work=20"), elf)...)
+	assert.Regexp(t, `\n +1 +work=20 +10 .*\n +2 +work=5000 +1 `, overrun.stdout)
+	assert.NotZero(t, overrun.status)
+	assert.Contains(t, overrun.stderr, "motor starved or overran")
 
 	saved := sweep("--deadline=motor=1ms --format=json").stdout
 	assert.Equal(t, got.stdout, pulpemuWith(t.Context(), saved, "compare", "--rank", "-").stdout)

@@ -98,10 +98,12 @@ func (j *Judge) Rank(runs []turnaround.Run, by turnaround.Metric) []turnaround.R
 	ranked := make([]turnaround.Run, 0, len(runs))
 	for _, group := range turnaround.Groups(runs) {
 		if j.Base != "" {
-			ranked, group = append(ranked, *group[0]), group[1:]
+			ranked = append(ranked, *group[0])
 		}
 		for _, run := range by.Rank(group) {
-			ranked = append(ranked, *run)
+			if j.Base == "" || run != group[0] {
+				ranked = append(ranked, *run)
+			}
 		}
 	}
 	return ranked

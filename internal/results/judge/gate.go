@@ -112,9 +112,10 @@ func (j *Judge) Gate(runs []turnaround.Run, by turnaround.Metric) (notes []strin
 func (t *Threshold) broken(runs []turnaround.Run, by turnaround.Metric) (broken Broken, err error) {
 	compared := false
 	for _, group := range turnaround.Groups(runs) {
-		base := turnaround.NewBase(group[0])
+		base, undercounts := turnaround.NewBase(group[0]), turnaround.Undercounts(group)
 		for _, run := range group[1:] {
 			percent, ok := base.Change(by, run)
+			undercount, tooFew := undercounts[run]
 			switch compared = true; {
 			case !ok && by == turnaround.ByMisses:
 				return nil, fmt.Errorf("--fail-over cannot judge %s: its deadlines are not those of %s", fullName(run), base.Name)
@@ -125,6 +126,8 @@ func (t *Threshold) broken(runs []turnaround.Run, by turnaround.Metric) (broken 
 				broken = append(broken, fmt.Sprintf("%s: %s: %s against 0 in %s, over any threshold", fullName(run), by.Title(), by.Text(value), base.Name))
 			case percent > t.percent:
 				broken = append(broken, fmt.Sprintf("%s: %s is %+.4g%% from that of %s, over the threshold of %v%%", fullName(run), by.Title(), percent, base.Name, t))
+			case tooFew && by == turnaround.ByMisses:
+				return nil, fmt.Errorf("--fail-over cannot judge %s by its misses, as %s starved or overran in it; try --by worst-response", fullName(run), undercount.Own.Name)
 			}
 		}
 	}

@@ -28,9 +28,21 @@ type Judge struct {
 
 // Excuse clears the error of a run that a limit ended, if that is allowed.
 func (j *Judge) Excuse(run *turnaround.Run) {
-	if j.AllowLimit && run.Machine != nil && run.Machine.Stop == turnaround.Limit {
+	if j.AllowLimit && reachedLimit(run) {
 		run.Error = ""
 	}
+}
+
+// LimitNotes tells how to judge firmware that never exits, if it seems to be that.
+func (j *Judge) LimitNotes(runs []turnaround.Run) []string {
+	if j.AllowLimit || len(runs) == 0 || slices.ContainsFunc(runs, func(run turnaround.Run) bool { return !reachedLimit(&run) || run.Error == "" }) {
+		return nil
+	}
+	return []string{"every run reached its limit; if the firmware never exits, give --allow-limit"}
+}
+
+func reachedLimit(run *turnaround.Run) bool {
+	return run.Machine != nil && run.Machine.Stop == turnaround.Limit
 }
 
 // Mark marks the critical tasks. A name that no run has gets a note, since a list

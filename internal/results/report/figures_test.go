@@ -166,6 +166,39 @@ func TestResponsesAreShownAndRanked(t *testing.T) {
 	assert.Regexp(t, `\n +1 +early .* 0 +-100.0% +100.00 us +-95.0%\n +1 +close .*\n +3 +late `, render(t, r, Table))
 }
 
+func TestStarvingIsNoWayToFewerMisses(t *testing.T) {
+	run := func(name string, activations, misses uint64, worst time.Duration) turnaround.Run {
+		return turnaround.Run{Name: name, Machine: &turnaround.Machine{Cycles: 50e6, Nanoseconds: 1e9}, Responses: []turnaround.Response{
+			{Name: "motor", Activations: activations, Worst: &worst, Deadline: time.Millisecond, Misses: misses},
+		}}
+	}
+	r := &Report{By: turnaround.ByMisses, Layout: Ranked, Runs: []turnaround.Run{
+		run("late", 200, 16, 2*time.Millisecond),
+		run("starved", 20, 1, 900*time.Millisecond),
+		run("slower", 100, 8, 3*time.Millisecond), // its period is longer
+		run("stumbled", 196, 1, 21*time.Millisecond),
+	}}
+	assert.Regexp(t, `\n +1 +stumbled .*\n +2 +slower .*\n +3 +late .*\n +4 +starved +1 +- `, render(t, r, Table))
+	require.Len(t, r.Remarks(), 1)
+	assert.Contains(t, r.Remarks()[0], "starved has fewer misses of motor than late, but in 20 activations against 200")
+}
+
+func TestATotalThatALimitCutShortDoesNotWin(t *testing.T) {
+	run := func(name string, kernelTasks string, finished ...turnaround.Task) turnaround.Run {
+		r := turnaround.Run{Name: name, Machine: &turnaround.Machine{Stop: turnaround.Limit}, Tasks: finished}
+		for _, name := range strings.Fields(kernelTasks) {
+			r.Responses = append(r.Responses, turnaround.Response{Name: name})
+		}
+		return r
+	}
+	r := &Report{By: turnaround.ByFromCreation, Layout: Ranked, Runs: []turnaround.Run{
+		run("cut", "a b", task("a", 0, 5)),
+		run("whole", "a b endless", task("a", 0, 10), task("b", 0, 20)),
+		run("alone", "a", task("a", 0, 7)),
+	}}
+	assert.Regexp(t, `\n +1 +alone .*\n +2 +whole .*\n +3 +cut `, render(t, r, Table))
+}
+
 // shapes gives reports of a size whose rows times columns would be its square.
 func shapes(size int) map[string][]turnaround.Run {
 	all := map[string][]turnaround.Run{}

@@ -188,5 +188,8 @@ func (g group) figureChange(m turnaround.Metric, run *turnaround.Run) cell {
 	if run == g.base.Run {
 		return cell{}
 	}
+	if m == turnaround.ByMisses && (g.undercounted(run) || g.undercounted(g.base.Run)) {
+		return plain(absent)
+	}
 	return changeIf(g.base.Change(m, run))
 }

@@ -15,18 +15,24 @@ type group struct {
 	runs []*turnaround.Run
 	base *turnaround.Base
 	// labels are short names, by which the group's runs differ.
-	labels map[*turnaround.Run]string
+	labels      map[*turnaround.Run]string
+	undercounts map[*turnaround.Run]turnaround.Undercount
 }
 
 func (r *Report) groups() []group {
 	var groups []group
 	for _, runs := range turnaround.Groups(r.Runs) {
-		groups = append(groups, group{r, runs[0].Group, runs, turnaround.NewBase(runs[0]), turnaround.ShortNames(runs)})
+		groups = append(groups, group{r, runs[0].Group, runs, turnaround.NewBase(runs[0]), turnaround.ShortNames(runs), turnaround.Undercounts(runs)})
 	}
 	return groups
 }
 
 func (g group) baseLabel() string { return g.labels[g.base.Run] }
+
+func (g group) undercounted(run *turnaround.Run) bool {
+	_, found := g.undercounts[run]
+	return found
+}
 
 // title puts the group's name, if it has one, before a text.
 func (g group) title(text string) string {
@@ -39,7 +45,8 @@ func (g group) title(text string) string {
 // best narrows a large group to its base and the best of the others.
 func (g group) best(most int) group {
 	if len(g.runs) > most {
-		g.runs = append([]*turnaround.Run{g.base.Run}, g.By.Rank(g.runs[1:])[:most-1]...)
+		others := slices.DeleteFunc(g.By.Rank(g.runs), func(run *turnaround.Run) bool { return run == g.base.Run })
+		g.runs = append([]*turnaround.Run{g.base.Run}, others[:most-1]...)
 	}
 	return g
 }

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,6 +22,9 @@ func (g group) places() []place {
 	for i, run := range g.By.Rank(g.runs) {
 		p := place{i + 1, run}
 		value, ok := g.By.Of(run)
+		if g.By == turnaround.ByMisses && g.undercounted(run) {
+			value = math.NaN() // ties with nothing
+		}
 		if !ok {
 			p.rank = 0
 		} else if i > 0 && value == before {
@@ -42,7 +46,11 @@ func (g group) ranking() grid {
 	}
 	t.addNumbers("rank")
 	t.addText("run")
-	t.addNumbers("tasks")
+	// Where all are judged by their responses, a count of 0 would read as if there were no tasks.
+	counted := anyHas(g.runs, turnaround.ByTotal) || !anyHas(g.runs, turnaround.ByWorstResponse)
+	if counted {
+		t.addNumbers("tasks")
+	}
 	for _, m := range metrics {
 		name := m.Title()
 		if m != m.Whole() && m.Whole() == turnaround.Lead(g.runs) {
@@ -53,7 +61,10 @@ func (g group) ranking() grid {
 		t.addNumbers(name, changeColumn)
 	}
 	for _, p := range g.places() {
-		cells := []cell{plain(absent), plain(g.labels[p.run]), plain(strconv.Itoa(len(p.run.Finished())))}
+		cells := []cell{plain(absent), plain(g.labels[p.run])}
+		if counted {
+			cells = append(cells, plain(strconv.Itoa(len(p.run.Finished()))))
+		}
 		if p.rank > 0 {
 			cells[0] = plain(strconv.Itoa(p.rank))
 		}

@@ -36,7 +36,7 @@ func (r *Report) RemarksBeside(format Format) []string {
 
 func (r *Report) doubts(groups []group) (all []string) {
 	for _, remark := range []func(group, *turnaround.Run) string{
-		group.failure, group.otherMachine, group.repeats, group.otherTasks, group.otherDeadlines, group.openResponse, group.otherSource,
+		group.failure, group.otherMachine, group.repeats, group.otherTasks, group.otherDeadlines, group.undercount, group.openResponse, group.otherSource,
 	} {
 		found := 0
 		for _, g := range groups {
@@ -108,12 +108,25 @@ func (g group) otherDeadlines(run *turnaround.Run) string {
 	return fmt.Sprintf("has other deadlines than %s: their misses are not compared.", g.baseLabel())
 }
 
+func (g group) undercount(run *turnaround.Run) string {
+	u, found := g.undercounts[run]
+	if !found {
+		return ""
+	}
+	return fmt.Sprintf("has fewer misses of %s than %s, but in %d activations against %d: jobs that starve or overrun merge into one activation and one miss. By misses it ranks behind the others.",
+		u.Own.Name, g.labels[u.Beside], u.Own.Activations, u.Other.Activations)
+}
+
 func (g group) openResponse(run *turnaround.Run) string {
-	name, open := run.OpenResponse()
+	response, open := run.OpenResponse()
 	if _, timed := turnaround.ByMisses.Of(run); !open || !timed && g.By != turnaround.ByWorstResponse {
 		return ""
 	}
-	return fmt.Sprintf("ended with %s still ready, so its worst response is at least as shown. If that task never blocks, name those that count with --critical.", name)
+	text := fmt.Sprintf("ended with %s still ready, so its worst response is at least as shown.", response.Name)
+	if response.Deadline == 0 && !response.Critical {
+		text += " If that task never blocks, name those that count with --critical."
+	}
+	return text
 }
 
 func (g group) otherSource(run *turnaround.Run) string {

@@ -67,7 +67,7 @@ func (s *Study) Compare(ctx context.Context, c Comparison) error {
 	}
 	s.matchNames(runs)
 	notes, unmarked := s.Judge.Mark(runs)
-	s.note(notes)
+	s.note(append(notes, s.Judge.LimitNotes(runs)...))
 	points := !slices.ContainsFunc(runs, func(run turnaround.Run) bool { return len(run.Settings) == 0 })
 	r := &report.Report{Title: "Turnaround compared", Runs: runs, By: s.Judge.Weigh(runs, points), Layout: s.layout(runs, c.Rank)}
 	return s.conclude(&out, r, !slices.ContainsFunc(ran, failed), unmarked, interruption(ctx))

@@ -81,7 +81,7 @@ func (s *Sweep) Run(ctx context.Context) error {
 		return run.Error == measure.NotStarted || run.Machine != nil && run.Machine.Stop == turnaround.Interrupted
 	})
 	notes, unmarked := s.Judge.Mark(runs)
-	s.note(notes)
+	s.note(append(notes, s.Judge.LimitNotes(runs)...))
 	by := s.Judge.Weigh(runs, true)
 	r := &report.Report{Title: "Sweep of " + filepath.Base(s.path), Runs: s.Judge.Rank(runs, by), Layout: report.Ranked, By: by}
 	var cutOff error

@@ -141,7 +141,7 @@ func (a *Accounting) Responses() []Response {
 	responses := make([]Response, len(a.Tasks))
 	for i, task := range a.Results() {
 		account := &a.Tasks[i]
-		responses[i] = Response{Name: task.Name, Deadline: account.Deadline, Misses: account.Misses}
+		responses[i] = Response{Name: task.Name, Activations: account.Activations, Deadline: account.Deadline, Misses: account.Misses}
 		if account.Response != nil {
 			responses[i].Worst = new(account.Response.Worst)
 		}

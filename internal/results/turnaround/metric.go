@@ -3,6 +3,7 @@ package turnaround
 import (
 	"cmp"
 	"crypto/sha256"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -122,16 +123,16 @@ func (m Metric) Spread(r *Run) *Spread {
 	return nil
 }
 
-// OpenResponse names the task that decides ByWorstResponse, if it was not done
-// when the run ended.
-func (r *Run) OpenResponse() (name string, ok bool) {
+// OpenResponse gives the response that decides ByWorstResponse, if it was not
+// done when the run ended.
+func (r *Run) OpenResponse() (Response, bool) {
 	worst, _ := ByWorstResponse.Of(r)
 	for _, response := range ByWorstResponse.responses(r) {
 		if response.Open && response.Worst != nil && float64(*response.Worst) == worst {
-			return response.Name, true
+			return response, true
 		}
 	}
-	return "", false
+	return Response{}, false
 }
 
 // responses gives those that the metric covers.
@@ -173,6 +174,8 @@ func (m Metric) covers(r *Run) [sha256.Size]byte {
 
 // Rank gives the runs from best to worst, and then those without the figure.
 // Ties keep their order, but that the worst response settles those of misses.
+// A figure that is low for lack of work done does not win: runs with an
+// Undercount of misses, or with tasks cut off, come behind the others.
 func (m Metric) Rank(runs []*Run) []*Run {
 	values := make(map[*Run]float64, len(runs))
 	var ranked, rest []*Run
@@ -186,9 +189,45 @@ func (m Metric) Rank(runs []*Run) []*Run {
 	}
 	if m == ByMisses {
 		ranked = ByWorstResponse.Rank(ranked)
+		for run := range Undercounts(ranked) {
+			values[run] = math.Inf(1)
+		}
 	}
-	slices.SortStableFunc(ranked, func(a, b *Run) int { return cmp.Compare(values[a], values[b]) })
+	cutOff := m.cutOff(ranked)
+	slices.SortStableFunc(ranked, func(a, b *Run) int {
+		return cmp.Or(cmp.Compare(cutOff[a], cutOff[b]), cmp.Compare(values[a], values[b]))
+	})
 	return append(ranked, rest...)
+}
+
+// cutOff counts the tasks that a limit kept out of a run's figure, and that are in another's.
+// The older metrics keep the plain order that scripts may rely on.
+func (m Metric) cutOff(runs []*Run) map[*Run]int {
+	if m.Whole() != ByFromCreation {
+		return nil
+	}
+	counted := map[string]bool{}
+	for _, run := range runs {
+		for i := range run.Tasks {
+			if m.OfTask(&run.Tasks[i]) != nil {
+				counted[Key(run.Tasks[i].Name)] = true
+			}
+		}
+	}
+	counts := map[*Run]int{}
+	for _, run := range runs {
+		if run.Machine == nil || run.Machine.Stop != Limit {
+			continue
+		}
+		tasks := run.ByKey()
+		for _, started := range run.Responses {
+			key := Key(started.Name)
+			if task := tasks[key]; counted[key] && (task == nil || task.Turnaround == nil) {
+				counts[run]++
+			}
+		}
+	}
+	return counts
 }
 
 // Text gives a value of the metric as people read it.

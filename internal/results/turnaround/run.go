@@ -120,7 +120,8 @@ type Repeats struct {
 
 // Response is what a kernel's task is judged by if it need not finish.
 type Response struct {
-	Name string `json:"name"`
+	Name        string `json:"name"`
+	Activations uint64 `json:"activations,omitempty"`
 	// Worst is nil for a task that was never made ready.
 	Worst *time.Duration `json:"worst_nanoseconds,omitempty"`
 	// Open says that the worst had not ended when the run did.
