@@ -27,9 +27,9 @@ func (in *input) read(name string, r io.Reader, depth int) error {
 		if err != nil {
 			return Error(name, err)
 		}
-		return in.read(name, in.countUnpacked(unzipped), depth+1)
+		return in.readCompressed(name, unzipped, depth)
 	case len(head) > 10 && string(head[:3]) == "BZh" && (string(head[4:10]) == "1AY&SY" || string(head[4:7]) == "\x17rE"):
-		return in.read(name, in.countUnpacked(bzip2.NewReader(r)), depth+1)
+		return in.readCompressed(name, bzip2.NewReader(r), depth)
 	case bytes.HasPrefix(head, []byte("PK\x03\x04")), bytes.HasPrefix(head, []byte("PK\x05\x06")):
 		return in.readArchive(name, depth, func(member memberFunc) error { return eachInZip(name, r, member) })
 	case isTar(head):
@@ -45,6 +45,15 @@ func (in *input) read(name string, r io.Reader, depth int) error {
 		}
 	}
 	return in.readText(name, r, head)
+}
+
+func (in *input) readCompressed(name string, unpacked io.Reader, depth int) error {
+	err := in.read(name, in.countUnpacked(unpacked), depth+1)
+	// No output of ours is compressed results, so these are the user's own.
+	if in.content != NoResults {
+		in.content = PackedFiles
+	}
+	return err
 }
 
 type foreignFormat struct {

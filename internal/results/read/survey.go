@@ -14,7 +14,7 @@ const (
 	StoredResults         // pulpemu's JSON
 	TabledResults
 	LoggedResults
-	// PackedFiles is an archive with results, or one that cannot be looked into.
+	// PackedFiles is an archive or a compressed file with results, or one that cannot be looked into.
 	PackedFiles
 )
 
