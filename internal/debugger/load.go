@@ -30,9 +30,9 @@ func (p *program) wrote(addr bus.Addr, data []byte) {
 	p.burst++
 }
 
-// rewrites reports whether a write goes where one of the same burst did, as none of a load does.
+// rewrites reports whether an assignment goes where the burst has written, which shows that it is no part of it.
 func (p *program) rewrites(addr bus.Addr, size int) bool {
-	return overlap(p.written[len(p.written)-p.burst:], addr, uint32(size))
+	return size <= largestScalar && overlap(p.written[len(p.written)-p.burst:], addr, uint32(size))
 }
 
 func overlap(segments []loader.Segment, addr bus.Addr, size uint32) bool {

@@ -56,7 +56,7 @@ func TestLoadResetsTheChip(t *testing.T) {
 	g, s := scenario(t, "")
 	for place, thread := range map[string]string{"count": "waiter", "vTaskSwitchContext": "beta", "churn": "alpha"} {
 		g.runTo(place)
-		g.do("thread "+g.threadOf(thread), "load")
+		g.do("thread "+g.threadOf(thread), `python gdb.execute("set var rounds = 2"); gdb.execute("maintenance flush register-cache"); gdb.execute("load")`)
 		g.expect("monitor counters", "step 0$")
 		assert.Equal(t, "main", g.task())
 	}

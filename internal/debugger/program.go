@@ -24,7 +24,7 @@ type program struct {
 	loaded []loader.Segment
 	entry  bus.Addr
 
-	// written holds GDB's writes since the machine last moved. The last burst of them came with no other packet between.
+	// written holds GDB's writes since the machine last moved. The last burst of them came with no look at memory between.
 	written []loader.Segment
 	burst   int
 }

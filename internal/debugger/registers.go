@@ -81,7 +81,6 @@ func (d *Debugger) ReadRegister(id gdbstub.ThreadID, number int) (uint32, bool) 
 	if number < 0 || number > int(privilege) {
 		return 0, false
 	}
-	d.endWrites()
 	t := d.findThread(id)
 	if register(number) == pc {
 		d.threads.cached[t.ID] = d.generalRegisters(t)
