@@ -85,7 +85,7 @@ type mixer struct {
 type mixedBreakpoint struct{ pc, mask, value uint32 }
 
 func TestMixedOperations(t *testing.T) {
-	s, elf := setup{values: "effort=60 rounds=100"}, scenarios(t)
+	s, elf := setup{config: soc.Config{BankConflicts: true}, values: "effort=60 rounds=100"}, scenarios(t)
 	record := recordFreeRun(t, s, elf)
 	for seed := range *mixedSeeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
