@@ -31,7 +31,9 @@ func (c cachedRegisters) resumed(action gdbstub.Action) {
 }
 
 // outdate is for a jump, after which even equal registers are of another time.
-func (c cachedRegisters) outdate() {
+// GDB holds those of its current thread even across a reset.
+func (c cachedRegisters) outdate(current gdbstub.ThreadID) {
+	c[current] = generalRegisters{}
 	for id := range c {
 		c[id] = generalRegisters{zero: 1}
 	}

@@ -48,7 +48,7 @@ func (d *Debugger) goTo(ctx context.Context, w *bufio.Writer, arguments []string
 	d.withheld, d.threads.listed, d.threads.standIn, d.threads.steppedOffInto = nil, nil, 0, endless
 	fmt.Fprintln(w, d.whereabouts())
 	if d.now() != from || d.machine.Now() != fromCycle {
-		d.threads.cached.outdate()
+		d.threads.cached.outdate(d.last.Thread)
 		d.last = placedReport{report: report{Stop: d.last.Stop}, at: endless}
 		fmt.Fprintln(w, "GDB does not know yet: `stepi` shows it this place, and does not move.")
 	}

@@ -39,6 +39,9 @@ func TestGoTo(t *testing.T) {
 		g.expect("print/x $pc", place)
 	}
 
+	g.do("define goto", "monitor goto $arg0 $arg1", "stepi", "end", "goto tick 7")
+	g.expect("frame", "xTaskIncrementTick")
+
 	g.expect("monitor goto cycle 1e12", "exits before that, with status 0")
 	g.do("stepi")
 	g.expect("bt", "board_exit")

@@ -120,6 +120,10 @@ func (m *mixer) nearATrap() int {
 // jump goes elsewhere, and sets new points there.
 func (m *mixer) jump() {
 	m.do("delete")
+	if m.random.IntN(6) == 0 {
+		m.do("load") // with the same values, so the record holds
+		m.at = 0
+	}
 	want := m.nearATrap()
 	if m.random.IntN(5) == 0 {
 		tick := m.record[want].tick
@@ -190,6 +194,21 @@ func (m *mixer) sameInstruction(p, q int) bool {
 	return own(m.record[q]) && !slices.ContainsFunc(m.record[p:q], func(r moment) bool { return own(r) && !r.interrupt })
 }
 
+// selectOtherWorker gives the control block of a worker that is waiting.
+func (m *mixer) selectOtherWorker() uint32 {
+	for _, p := range m.traps {
+		if r := m.record[p]; r.task != m.record[m.at].task {
+			name := m.expect(fmt.Sprintf(`printf "%%s\n", ((TCB_t *)%#x)->pcTaskName`, r.task), `^\w+`)
+			if name == "alpha" || name == "beta" {
+				m.do("thread " + m.threadOf(name))
+				return r.task
+			}
+		}
+	}
+	require.Fail(m.t, "there is no other worker")
+	return 0
+}
+
 // move gives one command, and reports whether another may follow.
 func (m *mixer) move() bool {
 	from, direction := m.at, 1
@@ -203,6 +222,10 @@ func (m *mixer) move() bool {
 		command = "continue"
 	}
 	m.isFresh = false
+	task := start.task
+	if command == "stepi" && !m.breaksAt(from) && !m.held && m.random.IntN(2) == 0 {
+		task = m.selectOtherWorker()
+	}
 	prefix := ""
 	if m.random.IntN(2) == 0 {
 		prefix, direction = "reverse-", -1
@@ -239,14 +262,14 @@ func (m *mixer) move() bool {
 		first, last := min(from, m.at), max(from, m.at)
 		own := 0
 		for _, r := range m.record[first:last] {
-			if r.task == start.task && !r.inHandler && !r.interrupt {
+			if r.task == task && !r.inHandler && !r.interrupt {
 				own++
 			}
 		}
 		require.Equal(m.t, 1, own, where)
 		fallthrough
 	default:
-		require.True(m.t, end.task == start.task && !end.inHandler, where)
+		require.True(m.t, end.task == task && !end.inHandler, where)
 	}
 	return true
 }

@@ -75,6 +75,15 @@ func TestWatchpointsSeeTheUDMA(t *testing.T) {
 	}
 }
 
+func TestWatchpointsSeeSemihosting(t *testing.T) {
+	g, _ := debug(t, bare(t))
+	g.runTo("filled")
+	g.do("set $pc = ask_the_time", "watch *(int *)&cell")
+	g.expect("continue", `(?s)A semihosting call wrote 8 bytes.*Old value = 0\n`)
+	g.expect("reverse-continue", `(?s)A semihosting call wrote 8 bytes.*New value = 0\n`)
+	g.expect("x/i $pc", "ebreak")
+}
+
 // BenchmarkConditionalBreakpoint passes a breakpoint whose condition, on a register and a variable, is never true.
 func BenchmarkConditionalBreakpoint(b *testing.B) {
 	elf := scenarios(b)

@@ -113,7 +113,9 @@ func (d *Debugger) move(ctx context.Context, m motion) report {
 	withheld := d.takeWithheld(m)
 	switch {
 	case m.stale: // let GDB catch up
-		d.withheld = kept
+		if d.withheld = kept; !m.Exclusive && m.Thread != d.listThreads()[0].ID {
+			return signalled(noSignal, "") // from another thread's SIGTRAP it might go on
+		}
 		return report{}
 	case m.Step && m.Exclusive && d.standsAt(outsideWrite) && d.last.backwards == m.Reverse:
 		// GDB steps over the access that it has been told of, but no instruction makes this one.

@@ -55,6 +55,14 @@ wild_jump:
 	li a0, 0x40000000
 	jr a0
 
+ask_the_time:
+	li a0, 0x30 /* SYS_ELAPSED */
+	la a1, cell
+	slli zero, zero, 31
+	ebreak
+	srai zero, zero, 7
+	j leave
+
 illegal:
 	.word 0
 
@@ -67,4 +75,4 @@ on_trap:
 
 	.data
 cell:
-	.word 0
+	.word 0, 0
