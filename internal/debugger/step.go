@@ -116,7 +116,7 @@ func (d *Debugger) awaitTurn(ctx context.Context, m motion) (r report, arrived b
 func (d *Debugger) awaitReturn(ctx context.Context, m motion, t trap) (r report, arrived bool) {
 	executed, start := !t.isInterrupt(), d.now()
 	defer d.reinstate(m.lifted)()
-	if m.lifted != nil && !executed {
+	if m.Exclusive && m.To <= m.From && !executed {
 		d.threads.steppedOffInto = start
 	}
 	for {
@@ -130,16 +130,16 @@ func (d *Debugger) awaitReturn(ctx context.Context, m motion, t trap) (r report,
 			return report{}, true
 		case h.cause == awaited:
 			r = d.switched(previous)
-		case h.isHit() && d.excludes(m) && !executed && m.lifted == nil:
-			continue // the user has locked the other threads, and the step is still to be made
+		case h.isHit() && d.excludes(m) && !executed && m.To > m.From:
+			continue // GDB steps off no breakpoint by a range, so it is the user who has locked the other threads
 		default:
 			r = d.reportOf(ctx, h)
 		}
 		switch {
 		case !d.excludes(m) || r.Reason == gdbstub.Exited || h.is(soc.Cancelled):
 			return r, false
-		case d.resumesAtBreakpoint(m.who) && d.canGoBackTo(start):
-			// GDB would count that breakpoint as hit; let it see the handler instead.
+		case (!executed || d.resumesAtBreakpoint(m.who)) && d.canGoBackTo(start):
+			// GDB would count a breakpoint where the task waits as hit; let it see the handler instead.
 			d.seek(context.WithoutCancel(ctx), start)
 		default:
 			d.withheld = new(r)
