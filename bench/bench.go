@@ -32,6 +32,7 @@ func selectCases(only *regexp.Regexp) []benchCase {
 		benchCase{"cliff-large-code", measureLargeCode},
 		benchCase{"watch-workloads", measureWatching},
 		benchCase{"watch-switches", measureWatchedSwitches},
+		benchCase{"gdb-conditions", measureConditions},
 		benchCase{"tick", measureTick},
 		benchCase{"sleep", measureSleep},
 		benchCase{"hello", measureHello},

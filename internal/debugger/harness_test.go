@@ -127,7 +127,8 @@ func (s setup) machine(t testing.TB, elf string) (*soc.Machine, *log) {
 	img, err := s.open(elf)
 	require.NoError(t, err)
 	output := &log{}
-	s.config.Stdout, s.config.EndEndlessLoops = output, true
+	// These are as the command sets them.
+	s.config.Stdout, s.config.EndEndlessLoops, s.config.BankConflicts = output, true, s.config.Model == soc.RTL
 	s.config.UART, err = uartlink.Open("stdio", uartlink.Host{Stdin: strings.NewReader(s.input), Stdout: output})
 	require.NoError(t, err)
 	machine, err := soc.New(img, s.config)

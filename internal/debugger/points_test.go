@@ -1,16 +1,13 @@
 package debugger
 
 import (
-	"encoding/binary"
 	"fmt"
-	"io"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pulpemu/pulpemu/gdbstub"
 	"github.com/pulpemu/pulpemu/soc"
 )
 
@@ -82,41 +79,4 @@ func TestWatchpointsSeeSemihosting(t *testing.T) {
 	g.expect("continue", `(?s)A semihosting call wrote 8 bytes.*Old value = 0\n`)
 	g.expect("reverse-continue", `(?s)A semihosting call wrote 8 bytes.*New value = 0\n`)
 	g.expect("x/i $pc", "ebreak")
-}
-
-// BenchmarkConditionalBreakpoint passes a breakpoint whose condition, on a register and a variable, is never true.
-func BenchmarkConditionalBreakpoint(b *testing.B) {
-	elf := scenarios(b)
-	for _, direction := range []string{"forwards", "backwards"} {
-		b.Run(direction, func(b *testing.B) {
-			const hits = 2 * 100000
-			machine, _ := setup{values: fmt.Sprintf("effort=10 rounds=%d", hits/2)}.machine(b, elf)
-			d := New(machine, Options{})
-			version, _ := machine.Image().Symbol("version")
-			// $a0 + version == 9
-			condition := binary.BigEndian.AppendUint32([]byte{0x26, 0, 10, 0x24}, uint32(version.Addr))
-			condition = append(condition, 0x19, 0x02, 0x22, 9, 0x13, 0x27)
-			count, _ := machine.Image().Symbol("count")
-			exit, _ := machine.Image().Symbol("board_exit")
-			d.Insert(gdbstub.Point{Addr: exit.Addr})
-			d.Resume(b.Context(), gdbstub.Action{}, io.Discard)
-			end := d.now()
-			d.Insert(gdbstub.Point{Addr: count.Addr})
-			d.SetCondition(gdbstub.Point{Addr: count.Addr}, gdbstub.Condition{AnyOf: []gdbstub.Expression{condition}})
-
-			action, from, to := gdbstub.Action{}, position(0), end
-			if direction == "backwards" {
-				action.Reverse, from, to = true, end, 0
-			}
-			for b.Loop() {
-				b.StopTimer()
-				d.seek(b.Context(), from)
-				d.last = placedReport{}
-				b.StartTimer()
-				d.Resume(b.Context(), action, io.Discard)
-				require.Equal(b, to, d.now())
-			}
-			b.ReportMetric(hits*float64(b.N)/b.Elapsed().Seconds(), "hits/s")
-		})
-	}
 }
