@@ -113,7 +113,17 @@ func value(mem Memory, symbol loader.Symbol) (uint64, bool) {
 	return integer(mem, symbol.Addr, symbol.Size)
 }
 
+// wordMemory reads RAM with no buffer, which ReadMemory would put on the heap at every context switch.
+type wordMemory interface {
+	Word(addr bus.Addr) (word uint32, ok bool)
+}
+
 func integer(mem Memory, addr bus.Addr, size uint32) (uint64, bool) {
+	if ram, can := mem.(wordMemory); can && size == wordSize {
+		if word, ok := ram.Word(addr); ok {
+			return uint64(word), true
+		}
+	}
 	var bytes [8]byte
 	if size == 0 || size > 8 || mem.ReadMemory(addr, bytes[:size]) != nil {
 		return 0, false
