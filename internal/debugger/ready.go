@@ -20,6 +20,18 @@ type outlook struct {
 	next    owner
 	// cost is then the running task's, if the firmware keeps one.
 	cost uint64
+	// returns says that the open trap goes back to the running task instead, and the slice goes on.
+	returns bool
+	// suspended says that the scheduler must not switch.
+	suspended bool
+}
+
+// successor gives the task that runs next, if that does not depend on when a switch comes.
+func (o outlook) successor() (owner, bool) {
+	if o.decided {
+		return o.next, true
+	}
+	return owner(o.slice.TCB), o.suspended
 }
 
 func (d *Debugger) showReady(w *bufio.Writer, _ []string) error {
@@ -42,12 +54,14 @@ func (d *Debugger) showReady(w *bufio.Writer, _ []string) error {
 		if i == 0 {
 			verdict = d.verdict(o, order[0], why)
 		}
-		if chosen := slices.IndexFunc(order, func(t freertos.Candidate) bool { return o.decided && owner(t.TCB) == o.next }); chosen > 0 {
-			order = slices.Concat(order[chosen:chosen+1], order[:chosen], order[chosen+1:])
-		}
 		for _, t := range order {
 			t.Priority = list.Priority
 			rows = append(rows, t)
+		}
+	}
+	if next, known := o.successor(); known {
+		if i := slices.IndexFunc(rows, func(t freertos.Candidate) bool { return owner(t.TCB) == next }); i > 0 {
+			rows = slices.Concat(rows[i:i+1], rows[:i], rows[i+1:])
 		}
 	}
 
@@ -74,7 +88,13 @@ func (d *Debugger) showReady(w *bufio.Writer, _ []string) error {
 
 func (d *Debugger) verdict(o outlook, preferred freertos.Candidate, why string) string {
 	current := owner(d.kernel().Current(d.machine))
-	switch {
+	switch next, _ := o.successor(); {
+	case o.suspended && next == d.running():
+		return fmt.Sprintf("The scheduler is suspended, so %s keeps the core. Otherwise a switch would choose %s: %s.", d.nameOf(next), preferred.Name, why)
+	case o.suspended:
+		return fmt.Sprintf("Next is %s, by the firmware's own code, although the scheduler is suspended.", d.nameOf(next))
+	case o.returns:
+		return fmt.Sprintf("This trap returns to %s. A switch now would choose %s: %s.", d.nameOf(d.running()), preferred.Name, why)
 	case !o.decided:
 		return fmt.Sprintf("A switch now would choose %s: %s.", preferred.Name, why)
 	case o.next == owner(preferred.TCB):
@@ -94,6 +114,7 @@ func (d *Debugger) lookAhead() outlook {
 	tcb := bus.Addr(running)
 	t, inTrap := d.openTrap()
 	o := outlook{slice: freertos.Slice{TCB: tcb, Counts: d.uncharged(), Yields: inTrap && t.isEcall()}}
+	o.suspended = kernel.SchedulerSuspended(d.machine)
 	if !inTrap || running == bootCode || d.options.ForwardOnly != "" {
 		return o
 	}
@@ -110,6 +131,7 @@ func (d *Debugger) lookAhead() outlook {
 			o.slice.Counts[event] = later[event] - charged[event]
 		}
 	}
+	o.returns = d.lookout.cause == awaited && !o.decided
 	d.lookout = lookout{}
 	d.restore(present)
 	d.outcome = outcome

@@ -69,3 +69,27 @@ func TestReadyNamesTheNextTaskInGDB(t *testing.T) {
 		assert.Contains(t, g.do("continue"), `"`+next+`" hit Breakpoint`)
 	}
 }
+
+func TestReadyKnowsWhenThereWillBeNoSwitch(t *testing.T) {
+	g, _ := scenario(t, "")
+	g.runTo("count")
+	g.do("set var uxSchedulerSuspended = 1")
+	const held = `(?s)STATE\n1 +alpha +Running\n.*The scheduler is suspended, so alpha keeps the core. Otherwise a switch would choose beta`
+	g.expect("monitor ready", held)
+	g.runTo("*vTaskSwitchContext")
+	g.expect("monitor ready", held)
+
+	// A kernel that is past its check stands for one that has none.
+	g.do("set var uxSchedulerSuspended = 0")
+	g.runTo("pvListTakeTurn")
+	g.do("set var uxSchedulerSuspended = 1")
+	g.expect("monitor ready", "^Next is beta, by the firmware's own code, although the scheduler is suspended")
+	g.do("monitor stop-at-switch", "continue")
+	g.expect("monitor switches 1", "alpha +beta +.*, with the scheduler suspended")
+
+	// So does one that is made to skip its choice.
+	g.do("set var uxSchedulerSuspended = 0")
+	g.runTo("*vTaskSwitchContext")
+	g.do("return")
+	g.expect("monitor ready", "^This trap returns to beta. A switch now would choose (alpha|sleeper)")
+}

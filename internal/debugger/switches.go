@@ -34,6 +34,8 @@ type switchEntry struct {
 	// left is the outgoing task's state, and outranked says that the incoming one has a higher priority.
 	left      freertos.State
 	outranked bool
+	// forbidden says that the scheduler was suspended, which only a faulty kernel ignores.
+	forbidden bool
 }
 
 // logSwitch follows the mret that has handed the core from one task to another.
@@ -44,6 +46,7 @@ func (d *Debugger) logSwitch(from, to owner) {
 		cycle: mem.Now(), from: t.taskName, to: d.accounts.Context().TaskName, trap: t.cause,
 		left: kernel.StateOf(mem, bus.Addr(from)), outranked: kernel.Priority(mem, bus.Addr(to)) > kernel.Priority(mem, bus.Addr(from)),
 	}
+	e.forbidden = kernel.SchedulerSuspended(mem)
 	e.tick, _ = kernel.TickCount(mem)
 	e.ticked = e.tick != t.tick
 	e.fromCost, e.hasCosts = kernel.Cost(mem, bus.Addr(from))
@@ -69,6 +72,9 @@ func (e switchEntry) cause() string {
 		outcome = "deleted"
 	case e.outranked:
 		outcome = "preempted"
+	}
+	if e.forbidden {
+		outcome += ", with the scheduler suspended"
 	}
 	return trigger + ": " + outcome
 }

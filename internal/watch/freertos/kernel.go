@@ -23,7 +23,7 @@ type Memory interface {
 type Kernel struct {
 	layout layout
 
-	current, running, taskCount, tickCount, pendedTicks, idle loader.Symbol
+	current, running, suspensions, taskCount, tickCount, pendedTicks, idle loader.Symbol
 
 	ready, pendingReady, suspended, terminating loader.Symbol
 	delayed                                     [2]loader.Symbol
@@ -37,6 +37,7 @@ func Find(img *loader.Image) (*Kernel, bool) {
 	k := &Kernel{
 		current:      variable(img, "pxCurrentTCB", "pxCurrentTCBs"),
 		running:      variable(img, "xSchedulerRunning"),
+		suspensions:  variable(img, "uxSchedulerSuspended"),
 		taskCount:    variable(img, "uxCurrentNumberOfTasks"),
 		tickCount:    variable(img, "xTickCount"),
 		pendedTicks:  variable(img, "xPendedTicks", "uxPendedTicks"),
@@ -94,6 +95,12 @@ func (k *Kernel) SchedulerRunning(mem Memory) bool {
 	}
 	flag, _ := value(mem, k.running)
 	return flag != 0
+}
+
+// SchedulerSuspended reports whether vTaskSuspendAll forbids a context switch.
+func (k *Kernel) SchedulerSuspended(mem Memory) bool {
+	depth, _ := value(mem, k.suspensions)
+	return depth != 0
 }
 
 // TickCount gives xTickCount.
