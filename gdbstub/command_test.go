@@ -76,8 +76,17 @@ func TestThreadsAreNumberedAsGDBHearsOfThem(t *testing.T) {
 func TestLLDBLearnsNamesFromStops(t *testing.T) {
 	first := "hexname:" + hex.EncodeToString([]byte("first")) + ";"
 	p := connect(t)
-	p.converse("qHostInfo", replyUnsupported, "?", "T05thread:1;"+first, "qThreadStopInfo1", "T05thread:1;"+first)
+	p.ask("qHostInfo")
+	p.converse("?", "T05thread:1;"+first, "qThreadStopInfo1", "T05thread:1;"+first)
 	assert.Contains(t, p.ask("qThreadStopInfo2"), "T00thread:2;hexname:")
+}
+
+func TestLLDBIsGivenASignalWhereGDBNeedsNone(t *testing.T) {
+	halt := Stop{Reason: Signalled, Thread: 1}
+	p := connect(t, halt, halt)
+	p.converse("c", "T00thread:1;")
+	p.ask("qHostInfo")
+	assert.Regexp(t, "^T02thread:1;", p.ask("c"))
 }
 
 func TestAbandonedMonitorCommandGetsNoAnswer(t *testing.T) {

@@ -24,6 +24,11 @@ type Register struct {
 	Number int
 	// Feature, Type and Group are as in GDB's target descriptions.
 	Feature, Type, Group string
+	// Role is LLDB's generic name for the register, such as "pc" or "sp", if it has one.
+	Role string
+	// DWARF is its number in debug information, if InDWARF. GDB knows these by itself, but LLDB may not.
+	DWARF   int
+	InDWARF bool
 }
 
 // unreadableToOldGDB uses a type that came with GDB 9. The PULP toolchain's 7.12
@@ -44,14 +49,25 @@ func (d Description) xml() string {
 		if i == 0 {
 			b.WriteString(unreadableToOldGDB)
 		}
-		fmt.Fprintf(&b, "<reg name=\"%s\" bitsize=\"32\" regnum=\"%d\" type=\"%s\" group=\"%s\"/>\n",
-			escapeXML(r.Name), r.Number, escapeXML(r.Type), escapeXML(r.Group))
+		fmt.Fprintf(&b, "<reg name=\"%s\" bitsize=\"32\" regnum=\"%d\" type=\"%s\" group=\"%s\"%s/>\n",
+			escapeXML(r.Name), r.Number, escapeXML(r.Type), escapeXML(r.Group), r.lldbAttributes())
 		if i == len(d.Registers)-1 || r.Feature != d.Registers[i+1].Feature {
 			b.WriteString("</feature>\n")
 		}
 	}
 	b.WriteString("</target>\n")
 	return b.String()
+}
+
+// lldbAttributes are ones that GDB ignores.
+func (r Register) lldbAttributes() (text string) {
+	if r.Role != "" {
+		text = fmt.Sprintf(` generic="%s"`, escapeXML(r.Role))
+	}
+	if r.InDWARF {
+		text += fmt.Sprintf(` dwarf_regnum="%d" ehframe_regnum="%[1]d"`, r.DWARF)
+	}
+	return text
 }
 
 func threadsXML(threads []Thread) string {

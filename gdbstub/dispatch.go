@@ -75,6 +75,9 @@ func (s *session) dispatch(ctx context.Context, payload string) string {
 		return s.threadStop(arguments)
 	case "qHostInfo":
 		s.client.isLLDB = true
+		return "watchpoint_exceptions_received:before;"
+	case "qWatchpointSupportInfo": // without a number, LLDB 14 ignores the answer above
+		return "num:65535;"
 
 	case "g":
 		return s.readRegisters()
@@ -113,7 +116,9 @@ func (s *session) dispatch(ctx context.Context, payload string) string {
 	case "vKill":
 		return s.leave(Killed)
 	case "k":
-		s.leave(Killed)
+		if s.leave(Killed); s.client.isLLDB { // which, unlike GDB, waits for an answer
+			return "X09"
+		}
 		return noReply
 	case "vAttach":
 		return s.attach()

@@ -221,6 +221,9 @@ func (s *session) stopReply() string {
 	}
 	signal, detail := SIGTRAP, ""
 	switch kind := stop.Point.Kind; {
+	case stop.Reason == Signalled && stop.Signal == 0 && s.client.isLLDB:
+		// To LLDB no signal is no stop, and it would repeat its action for ever.
+		signal = SIGINT
 	case stop.Reason == Signalled:
 		signal = stop.Signal
 	case stop.Reason == HistoryStart:

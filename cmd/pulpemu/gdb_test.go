@@ -119,11 +119,19 @@ func TestGDB(t *testing.T) {
 		batchGDB(t, elf, "target remote "+address, "break greet", "continue", "disconnect")
 		ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
 		defer cancel()
-		lldb := exec.CommandContext(ctx, testenv.Need(t, "lldb"), "-x", "-b", elf, "-o", "gdb-remote "+address, "-o", "thread list", "-o", "detach")
-		output, err := lldb.CombinedOutput()
+		args := []string{"-x", "-b", elf}
+		for _, command := range []string{
+			"gdb-remote " + address, "thread list", "breakpoint set -n vTaskDelay", "continue", "bt",
+			"watchpoint set variable xTickCount", "continue", "kill",
+		} {
+			args = append(args, "-o", command)
+		}
+		output, err := exec.CommandContext(ctx, testenv.Need(t, "lldb"), args...).CombinedOutput()
 		require.NoError(t, err, "%s", output)
 		assert.Regexp(t, `(?s)thread list.*name = 'greeter'.*name = 'IDLE'`, string(output))
-		assert.Equal(t, 5, wait().status)
+		assert.Regexp(t, `(?s)reason = breakpoint.*frame #0: \S+ \S+vTaskDelay.*frame #1: \S+ \S+greet.*old value: 0\nnew value: 1\n`, string(output))
+		assert.NotContains(t, string(output), "failed")
+		assert.Equal(t, 0, wait().status)
 	})
 
 	t.Run("with a limit", func(t *testing.T) {

@@ -44,7 +44,12 @@ var (
 func (d *Debugger) Describe() gdbstub.Description {
 	var table []gdbstub.Register
 	add := func(r register, name, feature, kind, group string) {
-		table = append(table, gdbstub.Register{Name: name, Number: int(r), Feature: "org.gnu.gdb.riscv." + feature, Type: kind, Group: group})
+		entry := gdbstub.Register{Name: name, Number: int(r), Feature: "org.gnu.gdb.riscv." + feature, Type: kind, Group: group}
+		if slices.Contains([]string{"pc", "sp", "fp", "ra"}, name) {
+			entry.Role = name
+		}
+		entry.DWARF, entry.InDWARF = dwarfNumber(r)
+		table = append(table, entry)
 	}
 	for i, name := range strings.Fields(integerNames) {
 		kind := "int"
@@ -72,6 +77,14 @@ func (d *Debugger) Describe() gdbstub.Description {
 	}
 	add(privilege, "priv", "virtual", "uint32", "system")
 	return gdbstub.Description{Architecture: "riscv:rv32", Registers: table, General: int(pc) + 1, PC: int(pc)}
+}
+
+// dwarfNumber follows the RISC-V ABI, in which the pc has none.
+func dwarfNumber(r register) (int, bool) {
+	if firstF <= r && r < firstCSR {
+		return machineF0 + int(r-firstF), true
+	}
+	return int(r), r < pc
 }
 
 func isFloatControl(r register) bool { return fflags <= r && r <= fcsr }
