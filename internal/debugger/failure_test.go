@@ -109,3 +109,12 @@ func TestDamagedTaskStaysListed(t *testing.T) {
 		g.expect("thread apply "+g.threadOf("waiter")+" bt", "in xSemaphoreTake")
 	}
 }
+
+func TestSwitchToNoTaskIsNotBlamedOnMain(t *testing.T) {
+	g, _ := scenario(t, "")
+	g.runTo("count")
+	g.runTo("*vTaskSwitchContext")
+	g.do("finish", "set var *(void **)0x1c07fff1 = pxCurrentTCB->pxTopOfStack", "set var pxCurrentTCB = (void *)0x1c07fff1")
+	g.runTo("count")
+	g.expect("info threads", `^\*.*"\(no task\)" \(Running, but pxCurrentTCB`)
+}

@@ -130,6 +130,9 @@ func (d *Debugger) listThreads() []thread {
 	}
 	running := d.running()
 	threads := []thread{{Thread: gdbstub.Thread{ID: table.ids[bootCode].own, Name: "main", Details: "Running"}}}
+	if k := d.kernel(); k != nil && d.schedule.resumedAt > 0 && k.SchedulerRunning(d.machine) && k.Current(d.machine) == 0 {
+		threads[0].Name, threads[0].Details = "(no task)", "Running, but pxCurrentTCB leads to no control block"
+	}
 	for _, t := range d.taskThreads(running) {
 		if t.owner == running {
 			threads[0] = t
