@@ -38,6 +38,8 @@ type Hooks struct {
 	Stack func(pc bus.Addr)
 	// TimeMasking keeps LongestMasked up to date.
 	TimeMasking bool
+	// DevicesTell says that a device may call an observer, for whom the core must be up to date at each access.
+	DevicesTell bool
 }
 
 // debugState is who is watching. It is no part of a snapshot.
@@ -50,6 +52,8 @@ type debugState struct {
 	armed bool
 	// records says that a hook wants the Step of an instruction that is stepped.
 	records bool
+	// watchesDevices says that somebody may have to be told of an access to one.
+	watchesDevices bool
 	// broke and watched are where each last stopped the run, which goes past on resuming.
 	broke, watched position
 }
@@ -64,6 +68,11 @@ func (d *debugState) forgetStops() { d.broke, d.watched = position{}, position{}
 
 func (d *debugState) rearm() {
 	hooks := &d.hooks
+	outside := func(addr bus.Addr) bool { return addr-bus.L2Base >= arena.MaxRAM }
+	d.watchesDevices = hooks.DevicesTell || slices.ContainsFunc(d.watches, func(w Watch) bool { return outside(w.Addr) })
+	for addr := range hooks.Stored {
+		d.watchesDevices = d.watchesDevices || outside(addr)
+	}
 	d.records = hooks.Step != nil || hooks.Stepped != nil
 	d.armed = len(d.breakpoints)+len(d.watches)+len(hooks.At)+len(hooks.Stored) != 0 ||
 		hooks.Trap != nil || hooks.Return != nil || d.records || hooks.Stack != nil

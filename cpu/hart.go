@@ -129,7 +129,7 @@ func New(config Config) *Hart {
 	h.polling.enabled = !config.StepOnly
 	h.cache = block.NewCache(block.Config{
 		Arena: h.arena, RAMSize: config.Memory.Size, Alias: config.Memory.Alias, Dialect: config.Dialect,
-		BankConflicts: h.traits.Banked, Zfinx: config.Zfinx, Warmup: config.Warmup, Flushed: h.flushed, Dropped: h.dropped,
+		BankConflicts: h.traits.Banked, Zfinx: config.Zfinx, Warmup: config.Warmup, Flushed: h.flushed, Dropped: h.dropped, Device: h.callDevice,
 	})
 	h.engine = &interp.Engine{Cache: h.cache, FPU: h.fpu}
 	return h

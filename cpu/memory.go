@@ -7,7 +7,6 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/timing"
-	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
 // Unalias gives the address in L2 for one in its alias, and any other unchanged.
@@ -90,27 +89,5 @@ func (h *Hart) transfer(addr bus.Addr, size uint8, data uint32) (value uint32, o
 		return 0, false
 	}
 	op.Transfers++
-	return value, true
-}
-
-func (h *Hart) accessDevice(t *timing.Transfer, size uint8, store bool, data uint32) (value uint32, ok bool) {
-	grant, outcome := h.model.Grant(h.pipe, &h.current.op), platform.Declined
-	if h.quick != nil && size == 4 {
-		value, t.Wait, outcome = h.quick.Word(t.Addr, store, data, grant, h.pc)
-	}
-	if h.lastAccess, h.probe = grant, (spinProbe{}); outcome != platform.Quiet {
-		h.request.Until = 0
-	}
-	if outcome == platform.Declined {
-		reply := h.platform.Access(platform.Access{Addr: t.Addr, Size: size, Write: store, Value: data, At: grant, PC: h.pc})
-		if reply.Err != nil {
-			h.fail(reply.Err)
-			return 0, false
-		}
-		if value, t.Wait, t.Frozen = reply.Value, reply.Wait, reply.Frozen; reply.Exit {
-			h.exited, h.exitCode = true, reply.Value
-		}
-	}
-	t.External, h.polling.loaded = true, h.polling.enabled && !store
 	return value, true
 }

@@ -17,7 +17,7 @@ const (
 	// shortestSkip is the fewest cycles for which it pays to look for a loop.
 	shortestSkip = 64
 	// mostPollingBackoff is how many device loads go by between looks that keep failing.
-	mostPollingBackoff = 1024
+	mostPollingBackoff = 4096
 )
 
 // polling says when to look for a loop that waits on a device. Skipping one
@@ -27,8 +27,24 @@ type polling struct {
 	// loaded says that the last step loaded from a device.
 	loaded         bool
 	pause, backoff int
+	// last is what blocks have loaded from a device, and repeated says that they did so twice running.
+	last     uint32
+	repeated bool
 	// lap is the instructions of the last one, if anybody follows the trail.
 	lap []trail.Instruction
+}
+
+func (p *polling) saw(store bool, value uint32) {
+	p.last, p.repeated = value, !store && value == p.last
+}
+
+// wantsLook reports whether a block should leave an access to the interpreter, since it may be a loop's.
+func (p *polling) wantsLook(store bool) bool {
+	if store || !p.repeated {
+		return false
+	}
+	p.pause--
+	return p.pause < 0
 }
 
 // lapStart is the core just after a device load.
@@ -39,20 +55,20 @@ type lapStart struct {
 	csrs  csrfile.File
 }
 
-// afterDeviceLoad fast-forwards a loop that polls a device. Its loads leave the
-// blocks, and so it would run slower than the chip does.
+// afterDeviceLoad fast-forwards a loop that polls a device.
 func (h *Hart) afterDeviceLoad(cycles bus.Cycle, steps uint64) {
 	p := &h.polling
-	if p.pause > 0 {
+	switch {
+	case p.pause > 0:
 		p.pause--
-	} else if h.debug.hooks.Step == nil && h.stop.Reason == running && min(h.steadyUntil(), cycles) > h.pipe.Now+shortestSkip {
-		if h.skipLaps(cycles, steps) {
-			p.backoff = 0
-		} else {
-			p.pause, p.backoff = p.backoff, min(2*p.backoff+1, mostPollingBackoff)
-		}
+	case h.debug.hooks.Step != nil || h.stop.Reason != running || min(h.steadyUntil(), cycles) <= h.pipe.Now+shortestSkip:
+		p.pause = 0
+	case h.skipLaps(cycles, steps):
+		p.pause, p.backoff = 0, 0
+	default:
+		p.pause, p.backoff = p.backoff, min(2*p.backoff+1, mostPollingBackoff)
 	}
-	p.loaded = false
+	p.loaded, p.repeated = false, false
 }
 
 // steadyUntil is the first cycle in which the devices that the last step loaded from may have changed.

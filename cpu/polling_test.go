@@ -29,6 +29,7 @@ const (
 // countingPlatform counts the accesses that are really made.
 type countingPlatform struct {
 	platform.Platform
+	platform.Quick
 	accesses int
 }
 
@@ -37,9 +38,14 @@ func (p *countingPlatform) Access(a platform.Access) platform.Reply {
 	return p.Platform.Access(a)
 }
 
+func (p *countingPlatform) Word(addr bus.Addr, write bool, value uint32, at bus.Cycle, pc bus.Addr) (uint32, bus.Cycle, platform.Outcome) {
+	p.accesses++
+	return p.Quick.Word(addr, write, value, at, pc)
+}
+
 func (r *rig) countAccesses() *countingPlatform {
-	p := &countingPlatform{Platform: r.platform}
-	r.platform, r.quick = p, nil
+	p := &countingPlatform{Platform: r.platform, Quick: r.quick}
+	r.platform, r.quick = p, p
 	return p
 }
 

@@ -88,6 +88,7 @@ func (m *Machine) installObservers() {
 	if trap != nil {
 		hooks.Trap = func(cause csr.Cause, from bus.Addr) { trap(uint32(cause), from) }
 	}
+	hooks.DevicesTell = output != nil
 	m.hart.SetHooks(hooks)
 	m.board.ObserveOutput(output)
 }

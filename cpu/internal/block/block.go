@@ -77,6 +77,8 @@ const (
 	Divide
 	// TimedFloat is an fdiv or fsqrt that bails unless it has its Latency.
 	TimedFloat
+	// Device is an access to the word at Access.Addr, which Config.Device makes. Value is when it is granted.
+	Device
 	// Counter accesses Value, a csrfile.Target, at its Moment.
 	Counter
 )
@@ -130,7 +132,8 @@ type Op struct {
 	Kind   Kind
 	Loop   uint8
 	// KeyAt is the place in the key of the bits that it adds, or with keyed, of its latency.
-	KeyAt   uint8
+	KeyAt uint8
+	// Latency is that of a divide, or how much later than L2 a device answers.
 	Latency uint8
 	Settles bool
 
@@ -196,6 +199,18 @@ func LoopWrites(in *isa.Inst, pc bus.Addr) (start, end bus.Addr) {
 	}
 	return pc + 4, pc + bus.Addr(in.Imm)
 }
+
+// Answer is what has come of a Device op.
+type Answer uint8
+
+// The answers.
+const (
+	// Done goes on with the next op, and Unsettling stops in front of it.
+	Done Answer = iota
+	Unsettling
+	// Declined bails.
+	Declined
+)
 
 // Outcome is where an engine stopped running blocks; the events are in the arena's frame.
 type Outcome struct {

@@ -33,6 +33,8 @@ type Config struct {
 	// Flushed is called when all blocks have been dropped, and Dropped when one has.
 	Flushed func()
 	Dropped func(*Block)
+	// Device carries out an op of that kind, on the registers and events in the arena.
+	Device func(*Op) Answer
 }
 
 // Watching is what blocks do for those who watch a run. It may change only at a flush.

@@ -57,8 +57,8 @@ type draft struct {
 	done   bool
 	// slack is how much longer than timed the instructions so far can take.
 	slack bus.Cycle
-	// counts says that it accesses the counters.
-	counts bool
+	// tellsTime says that it accesses the counters or a device, which only a fixed block can.
+	tellsTime bool
 
 	segment
 	path
@@ -110,7 +110,7 @@ func (p *planner) begin(from *Point, goal goal) {
 // worthKeeping reports whether a fixed block that has come to need keys should end there, rather than be keyed as a whole.
 func (p *planner) worthKeeping() bool {
 	const longEnough = 12
-	return p.counts || p.length >= longEnough && p.passes == 0 && p.pc < interleavedBase
+	return p.tellsTime || p.length >= longEnough && p.passes == 0 && p.pc < interleavedBase
 }
 
 // publish marks the sites of a block that has gone into the cache.
@@ -249,6 +249,9 @@ func (p *planner) commit(op *Op) {
 	}
 	p.clock.issue(last, slowest, last.onPath())
 	issued, lingering, early := pipe.Now, bus.Cycle(pipe.Lingering()), len(p.settling.ends)
+	if op.Kind == Device {
+		last.Value = uint32(p.exact.Grant(pipe, &timing.Op{}))
+	}
 	var moment arena.Events
 	if op.Kind == Counter {
 		moment, pipe.Settling = arena.Pack(&pipe.Totals), p.traits.Pipelined

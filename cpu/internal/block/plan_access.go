@@ -34,11 +34,12 @@ func (s *space) keysRegion(banked bool) bool { return banked && bits.OnesCount8(
 // access plans a load or a store.
 func (p *planner) access(op *Op) verdict {
 	in, a := &op.Inst, &op.Access
-	at := p.addressOf(in)
-	if at.isConstant() {
+	at, s := p.addressOf(in), *p.site(p.pc)
+	if s.regions == outside {
+		return p.deviceAccess(op, &s)
+	} else if at.isConstant() {
 		return p.fixedAccess(op, at)
 	}
-	s := *p.site(p.pc)
 	if s.regions == 0 {
 		p.noteAccess(&s, p.guess(at, in), 1)
 		s.varied = bankBits
@@ -75,6 +76,20 @@ func (p *planner) access(op *Op) verdict {
 	if leader == nil && !alone {
 		p.leaders = append(p.leaders, this.at(len(p.ops)))
 	}
+	return accepted
+}
+
+// deviceAccess calls out of the block for a word that has always been the same device's.
+func (p *planner) deviceAccess(op *Op, s *site) verdict {
+	in := &op.Inst
+	if s.marks&(quickDevice|awkward) != quickDevice || in.Size != 4 || in.Is(isa.PostIncrement|isa.Indexed) || op.loopBack || p.settling.pending() ||
+		p.Trail != nil && p.Trail.Stacks() || !p.Arena.CSR.AllowsAll(permission(in), uint32(s.last), in.Size) {
+		return refused
+	}
+	if p.goal == keyed {
+		return misfit
+	}
+	op.Kind, op.Access.Addr, op.Latency, p.tellsTime = Device, s.last, s.wait, true
 	return accepted
 }
 

@@ -20,7 +20,7 @@ func (p *planner) accessCSR(op *Op) verdict {
 		case p.clock.pipe.AwaitsDevice():
 			return refused
 		}
-		op.Kind, op.Value, p.counts = Counter, uint32(target), true
+		op.Kind, op.Value, p.tellsTime = Counter, uint32(target), true
 		return accepted
 	}
 	storage, plain := csrs.Plain(n)

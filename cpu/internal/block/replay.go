@@ -30,9 +30,11 @@ func (t *timer) issue(op *Op, key uint32, target *timing.Place) {
 	switch {
 	case target != nil:
 		o.Target = *target
+	case op.Kind == Device:
+		o.Transfers, o.Transfer[0] = 1, timing.Transfer{Addr: op.Access.Addr, External: true, Wait: bus.Cycle(op.Latency)}
 	case in.Accesses():
 		addr := op.Access.address(key)
-		o.Transfers, o.Transfer[0].Addr, o.Transfer[1].Addr = 1, addr, addr&^3+4
+		o.Transfers, o.Transfer = 1, [2]timing.Transfer{{Addr: addr}, {Addr: addr&^3 + 4}}
 		if uint8(addr&3)+in.Size > 4 {
 			o.Transfers = 2
 		}

@@ -8,7 +8,7 @@ import (
 
 // site is what is known about one halfword of RAM.
 type site struct {
-	// last is where the access here last went in RAM.
+	// last is where the access here last went in RAM, or if it never has, to a device.
 	last  bus.Addr
 	marks marks
 	// regions are those to which it has gone, and varied has the low bits in which its addresses have differed.
@@ -24,6 +24,8 @@ type site struct {
 	fixed uint8
 	// strikes counts the rewrites that have cost blocks since the last pardon.
 	strikes uint8
+	// wait is how much later than L2 that device answers.
+	wait uint8
 }
 
 type marks uint16
@@ -42,6 +44,9 @@ const (
 	solo
 	// oddLatency says that the divide or root here has been quicker than usual.
 	oddLatency
+	// quickDevice says that the access has gone to a device the short way; awkward, that it has gone elsewhere or otherwise too.
+	quickDevice
+	awkward
 )
 
 // regions is a set of the parts of the address space that plans tell apart.
@@ -132,6 +137,19 @@ func (c *Cache) noteAccess(s *site, addr bus.Addr, size uint8) {
 	if regions != s.regions || varied != s.varied {
 		s.regions, s.varied = regions, varied
 		s.revision++
+	}
+}
+
+// Answered records how a device has answered the access at pc.
+func (c *Cache) Answered(pc, addr bus.Addr, wait bus.Cycle, quick bool) {
+	const longestWait = 4
+	switch s := c.site(pc); {
+	case s == nil || s.regions != outside:
+	case !quick || wait > longestWait || s.marks&quickDevice != 0 && (s.last != addr || s.wait != uint8(wait)):
+		s.learn(awkward)
+	default:
+		s.last, s.wait = addr, uint8(wait)
+		s.learn(quickDevice)
 	}
 }
 

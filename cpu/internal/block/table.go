@@ -181,6 +181,14 @@ func (c *Cache) LeaveMark(at Slot) {
 	a.Frame.Trailed++
 }
 
+// Stop ends a run at a Device op whose answer is not Done.
+func (c *Cache) Stop(b *Block, op int, answer Answer) Outcome {
+	if answer == Declined {
+		return c.Bail(b, op, b.Start.Row, false)
+	}
+	return Outcome{At: c.Bail(b, op+1, b.Start.Row, true).At}
+}
+
 // Bail counts what a block has done in front of an op. Late says that it stops there for lack of budget.
 func (c *Cache) Bail(b *Block, op int, row Slot, late bool) Outcome {
 	at := c.findOrAdd(row, uint32(2*op+1))

@@ -17,6 +17,8 @@ type Engine struct {
 	// routines are by block ID. An entry is linked to one by 1 + that.
 	routines []routine
 	totals   csr.Totals
+	// stopped is the outcome of a pass that has found no entry.
+	stopped block.Outcome
 }
 
 // routine is a block made ready for the inner loop.
@@ -63,11 +65,11 @@ func (e *Engine) Run(at *block.Point, budget int32) block.Outcome {
 			at, _ = c.PointOf(block.Slot(a.Frame.Row))
 			return block.Outcome{At: at}
 		}
-		slot, i, late := e.pass(a, r, careful)
-		row := block.Slot(a.Frame.Row)
+		slot, i := e.pass(a, r, careful)
 		if slot == 0 {
-			return c.Bail(b, i, row, late)
+			return e.stopped
 		}
+		row := block.Slot(a.Frame.Row)
 		if c.Entry(slot).Code == 0 {
 			_, next := c.Exit(b, i, row)
 			if next.Block == nil {
@@ -91,8 +93,8 @@ func (e *Engine) follow(a *arena.Arena, slot block.Slot) (code uint32) {
 	return entry.Code
 }
 
-// pass runs a block up to the op by which it leaves, and gives the entry for that, or 0 if it bails.
-func (e *Engine) pass(a *arena.Arena, r *routine, careful bool) (slot block.Slot, i int, late bool) {
+// pass runs a block up to the op by which it leaves, and gives the entry for that, or 0 if it has stopped.
+func (e *Engine) pass(a *arena.Arena, r *routine, careful bool) (slot block.Slot, i int) {
 	b := r.block
 	for steps := r.steps; ; i++ {
 		if careful {
@@ -103,18 +105,28 @@ func (e *Engine) pass(a *arena.Arena, r *routine, careful bool) (slot block.Slot
 		op, row := &b.Ops[i], block.Slot(a.Frame.Row)
 		switch {
 		case leaves:
-			return row + op.Exit, i, false
+			return row + op.Exit, i
 		case i == len(steps):
-			return 0, i, true
+			e.stopped = e.Cache.Bail(b, i, row, true)
+			return 0, i
 		case op.Kind == block.Lookup:
 			if e.Cache.Entry(row+op.Exit).Code == 0 {
 				e.Cache.Lookup(b, i, row)
 			}
 			e.follow(a, row+op.Exit)
 		case op.Kind == block.Return || op.Kind == block.Indirect:
-			return e.jump(a, b, i), i, false
+			if slot = e.jump(a, b, i); slot == 0 {
+				e.stopped = e.Cache.Bail(b, i, row, false)
+			}
+			return slot, i
+		case op.Kind == block.Device:
+			if answer := e.Cache.Device(op); answer != block.Done {
+				e.stopped = e.Cache.Stop(b, i, answer)
+				return 0, i
+			}
 		case !e.general(a, b, op):
-			return 0, i, false
+			e.stopped = e.Cache.Bail(b, i, row, false)
+			return 0, i
 		}
 	}
 }

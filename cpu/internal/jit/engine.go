@@ -110,18 +110,14 @@ func (e *Engine) Run(at *block.Point, budget int32) block.Outcome {
 		if e.err != nil {
 			return block.Outcome{At: at}
 		}
-		stop := e.emitter.Run(v.entry, v.held)
-		for !stop.Bailed && e.emitter.Exit(stop.Number).Kind == target.Lookup {
-			x := e.emitter.Exit(stop.Number)
-			e.cache.Lookup(x.Block, int(x.Op), block.Slot(frame.Row))
-			stop = e.emitter.Run(x.Home, x.Held)
-		}
+		stop := e.emitter.Run(v.entry, &v.held)
 		if stop.Bailed {
 			b = e.cache.Block(block.ID(stop.Number))
 			return e.cache.Bail(b, int(stop.Op), e.row(b), stop.Late)
 		}
-		if at = e.complete(stop.Number); at == nil {
-			x := e.emitter.Exit(stop.Number)
+		if x := e.emitter.Exit(stop.Number); x.Kind == target.Device {
+			return e.cache.Stop(x.Block, int(x.Op), stop.Answer)
+		} else if at = e.complete(stop.Number); at == nil {
 			return e.cache.Bail(x.Block, int(x.Op), e.row(x.Block), false)
 		}
 	}

@@ -39,12 +39,17 @@ type Emitter struct {
 		at    target.Offset
 		doors *doors
 	}
-	exits    []target.Exit
+	exits    []exit
 	counting countingRoutines
 	// floats says that some code uses the host's flags.
 	floats bool
 	// scratch is reused from one translation to the next.
 	scratch translator
+}
+
+type exit struct {
+	target.Exit
+	doors *doors
 }
 
 // doors are the ways between Go and code that has one assignment.
@@ -93,7 +98,7 @@ func (e *Emitter) Start() target.Offset {
 func (e *Emitter) Jump(to target.Offset) { e.hot.Jump(x86.Always, x86.Offset(to)) }
 
 // Exit implements target.Emitter.
-func (e *Emitter) Exit(number uint32) *target.Exit { return &e.exits[number] }
+func (e *Emitter) Exit(number uint32) *target.Exit { return &e.exits[number].Exit }
 
 // The low bits of the code with which generated code returns. Above them is the number of an exit, or a block's ID and an op.
 const (
@@ -103,21 +108,34 @@ const (
 )
 
 // Run implements target.Emitter.
-func (e *Emitter) Run(at target.Offset, held regs.Assignment) target.Stop {
+func (e *Emitter) Run(at target.Offset, held *regs.Assignment) target.Stop {
 	a, known := e.cache.Arena, &e.recent[uint8(at>>4^at>>12)]
 	if known.at != at {
-		known.at, known.doors = at, e.doors[held]
+		known.at, known.doors = at, e.doors[*held]
 	}
-	if origin := a.Frame.Code; !e.floats {
-		enter(origin+uintptr(known.doors.enter), origin+uintptr(at), a)
-	} else if enter(origin+uintptr(known.doors.enterFloats), origin+uintptr(at), a); a.Frame.HostFloat&hostInexact != 0 {
-		a.CSR.Slots[csrfile.SlotFFlags] |= uint32(fpu.Inexact)
+	for doors, origin := known.doors, a.Frame.Code; ; {
+		if !e.floats {
+			enter(origin+uintptr(doors.enter), origin+uintptr(at), a)
+		} else if enter(origin+uintptr(doors.enterFloats), origin+uintptr(at), a); a.Frame.HostFloat&hostInexact != 0 {
+			a.CSR.Slots[csrfile.SlotFFlags] |= uint32(fpu.Inexact)
+		}
+		stop := a.Frame.Exit
+		if stop&bailed != 0 {
+			return target.Stop{Number: stop >> (stopBits + block.OpBits), Op: uint16(stop >> stopBits % (1 << block.OpBits)), Bailed: true, Late: stop&late != 0}
+		}
+		switch x := &e.exits[stop>>stopBits]; x.Kind {
+		case target.Device:
+			if answer := e.cache.Device(&x.Block.Ops[x.Op]); answer != block.Done {
+				return target.Stop{Number: stop >> stopBits, Answer: answer}
+			}
+			at, doors = x.Home, x.doors
+		case target.Lookup:
+			e.cache.Lookup(x.Block, int(x.Op), block.Slot(a.Frame.Row))
+			at, doors = x.Home, x.doors
+		default:
+			return target.Stop{Number: stop >> stopBits}
+		}
 	}
-	stop := a.Frame.Exit
-	if stop&bailed == 0 {
-		return target.Stop{Number: stop >> stopBits}
-	}
-	return target.Stop{Number: stop >> (stopBits + block.OpBits), Op: uint16(stop >> stopBits % (1 << block.OpBits)), Bailed: true, Late: stop&late != 0}
 }
 
 func (e *Emitter) doorsOf(held regs.Assignment) *doors {

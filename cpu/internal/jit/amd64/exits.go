@@ -19,15 +19,23 @@ func (t *translator) stop(code uint32) {
 // leave returns by a new exit, to which a jump has led.
 func (t *translator) leave(kind target.Kind, jump x86.Fixup) *target.Exit {
 	number := len(t.exits)
-	t.exits = append(t.exits, target.Exit{
+	t.exits = append(t.exits, exit{Exit: target.Exit{
 		Block: t.block, Held: t.held, Owed: t.owed, Jump: target.Offset(jump), Home: target.Offset(t.Here()),
 		Op: uint16(t.index), Kind: kind, Style: t.Style,
-	})
+	}})
 	if kind != target.Lookup {
 		t.pay(t.owed)
 	}
 	t.stop(uint32(number) << stopBits)
-	return &t.exits[number]
+	t.exits[number].doors = t.doors
+	return &t.exits[number].Exit
+}
+
+// callDevice returns to Go, which comes back right behind.
+func (t *translator) callDevice() {
+	t.payAll()
+	x := t.leave(target.Device, 0)
+	x.Home, t.shadows, t.saved = target.Offset(t.Here()), shadows{}, 0
 }
 
 func (t *translator) leaveIf(when x86.Condition, kind target.Kind) {

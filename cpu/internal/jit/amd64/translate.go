@@ -159,6 +159,8 @@ func (t *translator) translateOp() {
 		t.indirectJump()
 	case block.Divide:
 		t.timedDivide()
+	case block.Device:
+		t.callDevice()
 	case block.Counter:
 		t.accessCounter()
 	default:

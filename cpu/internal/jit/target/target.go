@@ -30,7 +30,8 @@ type Emitter interface {
 	Aim(x *Exit, to Offset) error
 	Commit() error
 	// Run enters code with the registers, the budget and the events of the arena, and leaves them there again.
-	Run(at Offset, held regs.Assignment) Stop
+	// It goes on by itself behind a Lookup, and behind a Device that is Done.
+	Run(at Offset, held *regs.Assignment) Stop
 
 	// Full reports whether there is no room for another block. Reset makes room by forgetting all.
 	Full() bool
@@ -53,6 +54,8 @@ type Stop struct {
 	Number       uint32
 	Op           uint16
 	Bailed, Late bool
+	// Answer is that of a Device exit.
+	Answer block.Answer
 }
 
 // Kind says what an exit has left undone.
@@ -68,6 +71,8 @@ const (
 	Unlinked
 	// Lookup has done so in the middle of the block, and is to be run again from Home.
 	Lookup
+	// Device is for an op of that kind, behind which the block goes on at Home.
+	Device
 	// NoEdge has found no linked edge for a jalr, and has not carried it out.
 	NoEdge
 	// Short stands in front of a block, for which the budget is too small.

@@ -1,0 +1,62 @@
+package cpu
+
+import (
+	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/block"
+	"github.com/pulpemu/pulpemu/cpu/internal/isa"
+	"github.com/pulpemu/pulpemu/cpu/internal/timing"
+	"github.com/pulpemu/pulpemu/csr"
+	"github.com/pulpemu/pulpemu/internal/platform"
+)
+
+// accessDevice makes a transfer of the instruction being stepped that misses RAM.
+func (h *Hart) accessDevice(t *timing.Transfer, size uint8, store bool, data uint32) (value uint32, ok bool) {
+	grant, outcome := h.model.Grant(h.pipe, &h.current.op), platform.Declined
+	if h.quick != nil && size == 4 {
+		value, t.Wait, outcome = h.quick.Word(t.Addr, store, data, grant, h.pc)
+	}
+	if h.lastAccess, h.probe = grant, (spinProbe{}); outcome != platform.Quiet {
+		h.request.Until = 0
+	}
+	if outcome == platform.Declined {
+		reply := h.platform.Access(platform.Access{Addr: t.Addr, Size: size, Write: store, Value: data, At: grant, PC: h.pc})
+		if reply.Err != nil {
+			h.fail(reply.Err)
+			return 0, false
+		}
+		if value, t.Wait, t.Frozen = reply.Value, reply.Wait, reply.Frozen; reply.Exit {
+			h.exited, h.exitCode = true, reply.Value
+		}
+	}
+	h.cache.Answered(h.pc, t.Addr, t.Wait, outcome != platform.Declined)
+	t.External, h.polling.loaded = true, h.polling.enabled && !store
+	return value, true
+}
+
+// callDevice makes an access for a block, in the middle of which the core stands. It declines one during which
+// something may happen that needs the core's state: a deadline, a hook, or the skipping of a loop.
+func (h *Hart) callDevice(op *block.Op) block.Answer {
+	const longestAccess = 8
+	a, in := h.arena, &op.Inst
+	addr, store := bus.Addr(a.Regs[in.Rs1]+in.Imm), in.Class == isa.ClassStore
+	grant := a.Pipe.Now + bus.Cycle(a.Frame.Events.Cycles()) + bus.Cycle(op.Value)
+	if addr != op.Access.Addr || grant+longestAccess >= min(h.request.Until, a.Pipe.Asks) || h.debug.watchesDevices || h.polling.wantsLook(store) {
+		return block.Declined
+	}
+	value, wait, outcome := h.quick.Word(addr, store, a.Regs[in.Rs2], grant, op.PC)
+	if outcome == platform.Declined {
+		return block.Declined
+	}
+	count, cycles := csr.StoreExt, csr.StoreExtCycles
+	if h.polling.saw(store, value); !store {
+		count, cycles = csr.LoadExt, csr.LoadExtCycles
+		h.write(in.Rd, value)
+	}
+	a.Pipe.Totals[count]++
+	a.Pipe.Totals[cycles] += 1 + uint64(wait)
+	if h.lastAccess = grant; outcome == platform.Quiet {
+		return block.Done
+	}
+	h.request.Until = 0
+	return block.Unsettling
+}
