@@ -96,6 +96,9 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) block.Outcome {
 		h.at = nil
 		return block.Outcome{Stepped: true}
 	}
+	if !h.traps.faultIsOpen() {
+		cycles = h.latest
+	}
 	// No instruction takes less than a cycle, so cycles bound steps too.
 	budget, most := min(uint64(min(cycles-1, h.request.Until, pipe.Asks-block.Overrun)-pipe.Now), steps-h.Steps()-1), uint64(arena.MaxBudget)
 	if h.cache.Trail != nil {

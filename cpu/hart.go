@@ -81,6 +81,8 @@ type Hart struct {
 	debug   debugState
 	notices notices
 	stop    Stop
+	// latest is how far blocks may run.
+	latest bus.Cycle
 	// lastPages are those of the last snapshot.
 	lastPages [][]byte
 }

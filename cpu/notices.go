@@ -62,7 +62,7 @@ func (h *Hart) adviseOnCSR(adviser platform.Adviser, n csr.Number, in *isa.Inst)
 func (h *Hart) nameMissing() {
 	in, said := &h.current.inst, &h.notices
 	// Behind an open trap, the instruction is as likely to be junk that a missing handler leads to.
-	if h.current.cause != csr.IllegalInstruction || h.traps.open && h.traps.first.Cause.IsFault() ||
+	if h.current.cause != csr.IllegalInstruction || h.traps.faultIsOpen() ||
 		!h.ram.Holds(h.pc, 2) || len(said.illegal) == mostIllegal || said.illegal[h.pc] {
 		return
 	}

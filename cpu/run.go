@@ -37,8 +37,12 @@ type Stop struct {
 
 // Run runs the core until the first instruction that starts in the given cycle
 // or later, until it has made that many steps since reset, or until it stops for a reason of its own.
-func (h *Hart) Run(cycles bus.Cycle, steps uint64) Stop {
-	h.stop, h.request.Until = Stop{}, 0 // the devices may have been changed since
+func (h *Hart) Run(cycles bus.Cycle, steps uint64) Stop { return h.RunAbout(cycles, cycles, steps) }
+
+// RunAbout is Run for a caller that lets it go on for a while beyond cycles, though not beyond latest, which spares
+// stopping in the middle of a block. While a fault is open it is as exact as Run.
+func (h *Hart) RunAbout(cycles, latest bus.Cycle, steps uint64) Stop {
+	h.stop, h.latest, h.request.Until = Stop{}, latest, 0 // the devices may have been changed since
 	h.cache.Pardon(h.pipe.Now)
 	for h.stop.Reason == running {
 		switch {
@@ -59,8 +63,15 @@ func (h *Hart) Run(cycles bus.Cycle, steps uint64) Stop {
 
 // Pause makes Run return before the next step. It is for hooks to call.
 func (h *Hart) Pause() {
-	if h.stop.Reason == running {
+	if h.stop.Reason <= Yielded {
 		h.stop.Reason = Paused
+	}
+}
+
+// Yield does so too, for a caller whose limits are out of date.
+func (h *Hart) Yield() {
+	if h.stop.Reason == running {
+		h.stop.Reason = Yielded
 	}
 }
 

@@ -46,6 +46,8 @@ type trapHistory struct {
 	since             bus.Cycle
 }
 
+func (t *trapHistory) faultIsOpen() bool { return t.open && t.first.Cause.IsFault() }
+
 func (t *trapHistory) returned() { t.open, t.nested = false, 0 }
 
 func (t *trapHistory) jumped(from bus.Addr) {

@@ -26,10 +26,10 @@ const (
 	nearLimit = 256 * slice
 )
 
-// probeIsDue picks cycles that do not depend on how the run is cut into calls, and more of them early on.
-func (m *Machine) probeIsDue(sliceEnd bus.Cycle) bool {
+// probeIsPlanned picks cycles that do not depend on how the run is cut into calls, and more of them early on.
+func (m *Machine) probeIsPlanned(sliceEnd bus.Cycle) bool {
 	early := sliceEnd == slice || sliceEnd == 8*slice || sliceEnd == 64*slice
-	return early || sliceEnd%probeEvery == 0 || sliceEnd == m.secondLook || m.openFault()
+	return early || sliceEnd%probeEvery == 0 || sliceEnd == m.secondLook
 }
 
 // probe looks for a loop that nothing can end. It wants to see it at the ends of two slices

@@ -120,14 +120,17 @@ func (m *Machine) run(ctx context.Context, limits Limits) Stop {
 		if ctx.Err() != nil || m.callOpen && !m.closeCall() {
 			return Stop{Reason: Cancelled}
 		}
-		reached := m.Now() >= timeUp
-		stop := m.hart.Run(min(cycles, timeUp, sliceEnd), steps)
+		reached, latest := m.Now() >= timeUp, min(cycles, timeUp)
+		if m.probeIsPlanned(sliceEnd) {
+			latest = min(latest, sliceEnd)
+		}
+		stop := m.hart.RunAbout(min(latest, sliceEnd), latest, steps)
 		m.advise(stop.Reason == cpu.Exited)
 		if result, ends := m.judge(ctx, stop); ends {
 			return result
 		}
 		m.board.ShowWires(m.Now())
-		if m.Now() >= sliceEnd && m.probeIsDue(sliceEnd) {
+		if m.Now() >= sliceEnd && (m.probeIsPlanned(sliceEnd) || m.openFault()) {
 			if result, ends := m.probe(sliceEnd, limits); ends {
 				return result
 			}

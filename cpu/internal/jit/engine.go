@@ -143,18 +143,30 @@ func (e *Engine) row(b *block.Block) block.Slot {
 func (e *Engine) complete(number uint32) *block.Point {
 	c, x := e.cache, *e.emitter.Exit(number) // a copy, since translating adds exits
 	row := e.row(x.Block)
+	if x.Style.Guesses == 0 {
+		x.Style.FirstGuess = number
+	}
 	switch x.Kind {
 	case target.Short:
 		e.linkCareful(&x)
 		at, _ := c.PointOf(row)
 		return at
-	case target.NoEdge:
+	case target.NoEdge, target.Guess:
 		op, registers := &x.Block.Ops[x.Op], &c.Arena.Regs
-		slot, next := c.Jump(x.Block, int(x.Op), row, bus.Addr(registers[op.Inst.Rs1]+op.Inst.Imm)&^1)
-		if next != nil {
-			registers[op.Inst.Rd], registers[isa.Zero] = op.Link(), 0
-			c.Take(slot)
+		to := bus.Addr(registers[op.Inst.Rs1] + op.Inst.Imm)
+		slot, next := c.Jump(x.Block, int(x.Op), row, to&^1)
+		if next == nil {
+			return nil
+		}
+		registers[op.Inst.Rd], registers[isa.Zero] = op.Link(), 0
+		switch c.Take(slot); {
+		case x.Kind == target.NoEdge:
 			e.linkEntry(&x, slot, row, next)
+		case x.Style.Guesses < mostGuesses && to == next.PC && !c.Large():
+			e.linkExit(&x, number, slot, next)
+		default:
+			first := *e.emitter.Exit(x.Style.FirstGuess)
+			e.linkTo(&first, e.emitter.Search)
 		}
 		return next
 	}
@@ -164,7 +176,7 @@ func (e *Engine) complete(number uint32) *block.Point {
 	}
 	switch {
 	case x.Kind == target.Branch && x.Block.Keyed():
-		e.linkBranch(&x)
+		e.linkTo(&x, func(x *target.Exit) { e.emitter.Leave(x, 0) })
 	case next.Block == nil:
 	case x.Block.Keyed():
 		e.linkEntry(&x, slot, row, next)

@@ -9,6 +9,9 @@ import (
 // A block of up to copyLength ops is translated anew behind a side exit, up to copyDepth deep, which saves a jump.
 const copyLength, copyDepth = 16, 2
 
+// mostGuesses is how many targets a jalr compares with before it searches the table.
+const mostGuesses = 4
+
 // door is the way from code with some assignment into a block. Row is what it has to set, if the entry does not.
 type door struct {
 	from regs.Assignment
@@ -73,17 +76,20 @@ func (e *Engine) linkExit(x *target.Exit, number uint32, slot block.Slot, next *
 	if v.entry != 0 && len(b.Ops) <= copyLength && !b.Loops && x.Style.Depth < copyDepth && !e.cache.Large() {
 		v, style.Depth = &version{}, x.Style.Depth+1
 	}
+	if x.Kind == target.Guess {
+		e.emitter.Expect(x, next.PC)
+	}
 	e.emitter.Leave(x, slot)
 	e.goOn(x, b, v, style, admission(x, next))
 	e.commit()
 	e.note(e.emitter.Aim(x, start))
 }
 
-// linkBranch gives a side exit of a keyed block the code that looks up its entry.
-func (e *Engine) linkBranch(x *target.Exit) {
+// linkTo gives an exit code that finds its own way on through the table.
+func (e *Engine) linkTo(x *target.Exit, emit func(*target.Exit)) {
 	if !e.cache.Overflown() {
 		start := e.emitter.Start()
-		e.emitter.Leave(x, 0)
+		emit(x)
 		e.commit()
 		e.note(e.emitter.Aim(x, start))
 	}

@@ -82,11 +82,17 @@ func (t *translator) end() {
 	t.leaveIf(x86.Always, target.End)
 }
 
-// Leave implements target.Emitter.
-func (e *Emitter) Leave(x *target.Exit, slot block.Slot) {
+func (e *Emitter) translatorAt(x *target.Exit) *translator {
 	t := e.translator(x.Block, x.Held, x.Style)
 	t.moveTo(int(x.Op))
-	if t.pay(x.Owed); x.Block.Keyed() {
+	t.owed = x.Owed
+	return t
+}
+
+// Leave implements target.Emitter.
+func (e *Emitter) Leave(x *target.Exit, slot block.Slot) {
+	t := e.translatorAt(x)
+	if t.payAll(); x.Block.Keyed() {
 		t.exitByKey()
 		t.finish()
 	} else {

@@ -29,9 +29,9 @@ func (t *translator) fuse(next *block.Op) bool {
 	case !immediate || second.Rs1 != rd || first.Imm != halfword || second.Imm != halfword:
 		return false
 	case second.Op == isa.Srl:
-		t.Op(x86.MovzxHalf, to, t.at[first.Rs1])
+		t.Op(x86.MovzxHalf, to, t.operand(first.Rs1, to))
 	case second.Op == isa.Sra:
-		t.Op(x86.MovsxHalf, to, t.at[first.Rs1])
+		t.Op(x86.MovsxHalf, to, t.operand(first.Rs1, to))
 	default:
 		return false
 	}

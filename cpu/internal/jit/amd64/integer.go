@@ -77,7 +77,7 @@ func (t *translator) arithmetic(op x86.Arithmetic) {
 	case !in.Is(isa.Immediate):
 		t.binary(op.From(), op != x86.Sub)
 	case op == x86.And && in.Imm == 0xFF:
-		t.Op(x86.MovzxByte, to, t.at[in.Rs1])
+		t.Op(x86.MovzxByte, to, t.operand(in.Rs1, to))
 		t.set(in.Rd, to)
 	default:
 		t.Load(to, t.at[in.Rs1])
@@ -96,7 +96,7 @@ func (t *translator) binary(op x86.Opcode, commutes bool) {
 		to = x86.AX
 	}
 	t.Load(to, t.at[left])
-	t.Op(op, to, t.at[right])
+	t.Op(op, to, t.operand(right, x86.DX))
 	t.set(in.Rd, to)
 }
 
@@ -118,14 +118,15 @@ func (t *translator) shift(op x86.Shift) {
 // setIf emits rd = 1 if rs1 compares so with the second operand, else 0.
 func (t *translator) setIf(when x86.Condition) {
 	in := t.in
-	t.Op(x86.Xor.From(), x86.AX, ax)
+	left := t.inRegister(in.Rs1, x86.AX)
 	if in.Is(isa.Immediate) {
-		t.Imm(x86.Cmp, t.at[in.Rs1], in.Imm)
+		t.Imm(x86.Cmp, left.Operand(), in.Imm)
 	} else {
-		t.Op(x86.Cmp.From(), t.inRegister(in.Rs1, x86.DX), t.at[in.Rs2])
+		t.Op(x86.Cmp.From(), left, t.operand(in.Rs2, x86.DX))
 	}
 	t.Op(when.Set(), 0, ax)
-	t.set(in.Rd, x86.AX)
+	t.Op(x86.MovzxByte, t.target(), ax)
+	t.set(in.Rd, t.target())
 }
 
 func (t *translator) mulHigh(widenLeft, widenRight x86.Opcode) {
@@ -202,19 +203,13 @@ func (t *translator) timedDivide() {
 // compare sets the flags for a branch and gives the condition under which it is taken.
 func (t *translator) compare() x86.Condition {
 	in := t.in
-	left, right := t.at[in.Rs1], t.at[in.Rs2]
-	host, inHost := left.Reg()
-	switch other, otherInHost := right.Reg(); {
+	switch left := t.inRegister(in.Rs1, x86.AX); {
 	case in.Is(isa.Immediate):
-		t.Imm(x86.Cmp, left, uint32(int8(in.Aux)))
-	case in.Rs2 == isa.Zero && inHost:
-		t.Op(x86.Test, host, left)
+		t.Imm(x86.Cmp, left.Operand(), uint32(int8(in.Aux)))
 	case in.Rs2 == isa.Zero:
-		t.Imm(x86.Cmp, left, 0)
-	case !inHost && otherInHost:
-		t.Op(x86.Cmp.To(), other, left)
+		t.Op(x86.Test, left, left.Operand())
 	default:
-		t.Op(x86.Cmp.From(), t.inRegister(in.Rs1, x86.AX), right)
+		t.Op(x86.Cmp.From(), left, t.operand(in.Rs2, x86.DX))
 	}
 	return [...]x86.Condition{x86.Equal, x86.NotEqual, x86.Less, x86.NotLess, x86.Below, x86.AboveOrEqual}[in.Op-isa.Beq]
 }

@@ -125,6 +125,12 @@ func (t *translator) inRegister(r isa.Reg, scratch x86.Reg) x86.Reg {
 	return scratch
 }
 
+// operand gives a guest register for an operation. Hosts hand a recent store on to a plain
+// load at no cost, but take eight cycles for one that is part of an operation.
+func (t *translator) operand(r isa.Reg, scratch x86.Reg) x86.Operand {
+	return t.inRegister(r, scratch).Operand()
+}
+
 // target gives the host register in which to compute rd: its own, or AX.
 func (t *translator) target() x86.Reg {
 	if host, ok := t.at[t.in.Rd].Reg(); ok {

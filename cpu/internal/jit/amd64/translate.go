@@ -154,9 +154,9 @@ func (t *translator) translateOp() {
 		t.exitIf(t.compare().Not())
 	case block.Return:
 		t.Imm(x86.Cmp, t.at[t.in.Rs1], uint32(op.Target.PC)-t.in.Imm)
-		t.aside(x86.NotEqual, &t.cold, func(x86.Offset) { t.indirectJump() })
+		t.jumpElsewhere(x86.NotEqual)
 	case block.Indirect:
-		t.indirectJump()
+		t.jumpElsewhere(x86.Always)
 	case block.Divide:
 		t.timedDivide()
 	case block.Device:

@@ -2,6 +2,7 @@
 package target
 
 import (
+	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
 	"github.com/pulpemu/pulpemu/cpu/internal/jit/regs"
 )
@@ -16,8 +17,12 @@ type Emitter interface {
 	// Translate emits a block, to be entered with its registers as held. It begins by making sure
 	// of the block's Longest; a careful version makes sure of each op's Due instead.
 	Translate(b *block.Block, held regs.Assignment, style Style) (entry Offset)
-	// Leave emits the rest of a Branch. For a fixed block it counts the entry at slot and goes on; for a keyed one it is all.
+	// Leave emits the rest of a Branch or a Guess. For a fixed block it counts the entry at slot and goes on; for a keyed one it is all.
 	Leave(x *Exit, slot block.Slot)
+	// Expect emits, in front of that, the jalr of a Guess for one target, with a new Guess for any other.
+	// Search emits one that finds its edge in the table.
+	Expect(x *Exit, to bus.Addr)
+	Search(x *Exit)
 	// Reassign moves registers between the host's and their homes.
 	Reassign(from, to regs.Assignment)
 	// Admit sets the row, and holds back the lead, for a point of a keyed block. Charged says that an entry has done the latter.
@@ -44,6 +49,10 @@ type Style struct {
 	Careful bool
 	// Depth is 0 for a block's first translation; a copy has one more than the one that it is made for.
 	Depth uint8
+	// Guesses counts the targets of a jalr that have been tried.
+	// FirstGuess is the number of the exit at which that began.
+	Guesses    uint8
+	FirstGuess uint32
 	// Common is the assignment with which all versions of the block follow an entry of the table, since they share its code.
 	Common regs.Assignment
 }
@@ -75,6 +84,8 @@ const (
 	Device
 	// NoEdge has found no linked edge for a jalr, and has not carried it out.
 	NoEdge
+	// Guess stands in front of a jalr of a fixed block, whose first few targets get a comparison each.
+	Guess
 	// Short stands in front of a block, for which the budget is too small.
 	Short
 )
