@@ -162,6 +162,9 @@ func (h *Hart) refreshGuards(changed Watch) {
 		for at := max(from, low); at < min(to, high); at++ {
 			h.arena.Guard[at] |= arena.GuardWatch
 		}
+		if from < to {
+			h.cache.Guarded(uint32(to - 1))
+		}
 	}
 	for _, w := range h.debug.watches {
 		guard(w)

@@ -47,6 +47,8 @@ type Block struct {
 	joins bool
 	// alwaysKeyed says that no State would let it be fixed.
 	alwaysKeyed bool
+	// trustsFence says that it has a store which tests no guard.
+	trustsFence bool
 	mode        Mode
 	// width is the size of a row for its start.
 	width  Slot

@@ -58,6 +58,7 @@ type Cache struct {
 	traits     timing.Traits
 	replayer   timer
 	planner    planner
+	fence      fence
 	contents
 	// struck are the halfwords that have strikes.
 	struck     []uint32
@@ -168,7 +169,7 @@ func (c *Cache) Visit(at *Point, pc bus.Addr, isHead bool) *Point {
 		return at
 	}
 	if s.heat < c.Warmup {
-		s.heat++
+		s.heat, c.fence.visited = s.heat+1, max(c.fence.visited, pc)
 		return nil
 	}
 	if s.heat = 0; at == nil {

@@ -26,7 +26,7 @@ func (c *Cache) depend(pc bus.Addr) {
 	if !c.isGuarded(i) {
 		c.Arena.Guard[2*i] |= arena.GuardCode
 		c.Arena.Guard[2*i+1] |= arena.GuardCode
-		c.guarded = append(c.guarded, i)
+		c.guarded, c.fence.guarded = append(c.guarded, i), max(c.fence.guarded, bus.L2Base+bus.Addr(2*i+1))
 	}
 	for n := len(spans) - 1; n >= max(len(spans)-4, 0); n-- {
 		if s := &spans[n]; i >= s.first && i <= s.last+1 {

@@ -88,6 +88,9 @@ func (p *planner) plan(from *Point, goal goal) *Block {
 		case stale:
 			p.begin(from, goal)
 		}
+		if p.done && p.moveFence() {
+			p.begin(from, goal)
+		}
 	}
 	b := p.block
 	b.Ops, b.spans, b.Loops, b.Idle = slices.Clone(p.ops), slices.Clone(p.spans), p.passes != 0, len(p.ops) == 1 && p.length == 0

@@ -23,8 +23,8 @@ type wants struct {
 type space struct {
 	regions regions
 	base    bus.Addr
-	// apart says that it must lie within one of the regions.
-	apart bool
+	// apart says that it must lie within one of the regions, and fenced that it must lie behind the fence.
+	apart, fenced bool
 	// permission is 0 in machine mode.
 	permission csrfile.Permission
 }
@@ -66,13 +66,19 @@ func (p *planner) access(op *Op) verdict {
 		return misfit
 	}
 	p.keyAccess(op, &w, this)
+	checker, checkerSite := a, &s
 	if a.Base = w.base; leader != nil {
-		l, distance := &p.ops[leader.op].Access, int16(at.offset-leader.offset)
-		l.Low, l.High = min(l.Low, distance), max(l.High, distance+int16(in.Size))
+		distance := int16(at.offset - leader.offset)
+		checker, checkerSite = &p.ops[leader.op].Access, p.site(p.ops[leader.op].PC)
+		if checker.Low, checker.High = min(checker.Low, distance), max(checker.High, distance+int16(in.Size)); checkerSite.regions == 0 {
+			checkerSite = &s
+		}
 	} else {
 		a.Checks, a.High, a.Mask, a.Want, a.Ranges = true, int16(in.Size), w.checked, w.want, ranges
 	}
-	p.guard(op, at, alone)
+	if p.needsGuard(in) && (!p.behindFence(&s) || !p.fenceIn(checker, checkerSite, w.space)) {
+		p.guard(op, at, alone)
+	}
 	if leader == nil && !alone {
 		p.leaders = append(p.leaders, this.at(len(p.ops)))
 	}
@@ -104,7 +110,13 @@ func (p *planner) fixedAccess(op *Op, at value) verdict {
 		return refused
 	}
 	op.Access = Access{Fixed: true, Base: bus.L2Base, Addr: addr - base + bus.L2Base}
-	p.guard(op, value{offset: uint32(op.Access.Addr)}, p.marked(p.pc, solo))
+	switch {
+	case !p.needsGuard(in):
+	case op.Access.Addr >= p.fence.at:
+		p.block.trustsFence = true
+	default:
+		p.guard(op, value{offset: uint32(op.Access.Addr)}, p.marked(p.pc, solo))
+	}
 	return accepted
 }
 
@@ -193,7 +205,12 @@ func (p *planner) rangesOf(s space, likely bus.Addr) (uint8, bool) {
 		if last < 2 {
 			within.High = min(within.High, uint64(last+1)*timing.PrivateSize)
 		}
-		within.Low, within.High = within.Low+uint64(s.base), within.High+uint64(s.base)
+		if within.Low, within.High = within.Low+uint64(s.base), within.High+uint64(s.base); s.fenced {
+			within.Low = max(within.Low, uint64(p.fence.at))
+		}
+		if within.Low >= within.High {
+			return
+		}
 		for _, r := range p.Arena.CSR.Allowed(s.permission, within) {
 			if ranges = append(ranges, Range{bus.Addr(r.Low), bus.Addr(r.High)}); bus.Addr(r.Low) <= likely && likely < bus.Addr(r.High) {
 				ranges[0], ranges[len(ranges)-1] = ranges[len(ranges)-1], ranges[0]

@@ -111,14 +111,14 @@ func (p *planner) leaderFor(this *known, w *wants) *known {
 	return nil
 }
 
+func (p *planner) needsGuard(in *isa.Inst) bool { return in.Class == isa.ClassStore || p.GuardLoads }
+
 // guard says which guards an access tests. A store may let an earlier one test for it: one to the same bytes, or to the word beside it.
 func (p *planner) guard(op *Op, at value, alone bool) {
 	const word = 4
 	size := int32(op.Inst.Size)
 	if op.Inst.Class == isa.ClassLoad {
-		if p.GuardLoads {
-			op.Access.GuardSize = op.Inst.Size
-		}
+		op.Access.GuardSize = op.Inst.Size
 		return
 	}
 	for _, earlier := range p.stores {

@@ -40,6 +40,8 @@ const (
 	// head says that the firmware comes here by itself from elsewhere, and not only from an interrupt.
 	head
 	misaligned
+	// low says that the access has gone in front of the fence.
+	low
 	// solo says that the access must check for itself alone.
 	solo
 	// oddLatency says that the divide or root here has been quicker than usual.
@@ -132,6 +134,9 @@ func (c *Cache) noteAccess(s *site, addr bus.Addr, size uint8) {
 		}
 		if regions, s.last = regions|regionOf(addr)|way, addr; uint8(addr)&(size-1) != 0 {
 			s.learn(misaligned)
+		}
+		if addr < c.fence.at {
+			s.learn(low)
 		}
 	}
 	if regions != s.regions || varied != s.varied {
