@@ -2,6 +2,7 @@ package cpu
 
 import (
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/alu"
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
 	"github.com/pulpemu/pulpemu/cpu/internal/interp"
@@ -108,8 +109,13 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) block.Outcome {
 		budget, frame.Deadline = most, 0
 	}
 
+	frame.Traps.Open = alu.Bit(h.traps.open)
+
 	outcome := h.engine.Run(at, int32(budget))
 
+	if frame.Traps.Passed != 0 {
+		h.followTraps(&frame.Traps)
+	}
 	if frame.Trailed != 0 {
 		h.trailed = csr.Totals{}
 		frame.Events.AddTo(&h.trailed)

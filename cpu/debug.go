@@ -83,6 +83,7 @@ func (h *Hart) SetHooks(hooks Hooks) {
 	old := h.debug.hooks
 	h.debug.hooks = hooks
 	watching := block.Watching{GuardLoads: h.cache.GuardLoads, WatchStack: hooks.Stack != nil, TimeMasking: hooks.TimeMasking, Trail: hooks.Trail}
+	watching.WatchTraps = hooks.Trap != nil || hooks.Return != nil || hooks.Trail != nil || hooks.TimeMasking
 	if h.at = nil; watching != h.cache.Watching {
 		h.cache.Watching = watching
 		h.cache.Flush()

@@ -6,6 +6,7 @@ import (
 	"hash/crc32"
 
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/arena"
 	"github.com/pulpemu/pulpemu/cpu/internal/endless"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/csr"
@@ -48,7 +49,7 @@ type trapHistory struct {
 
 func (t *trapHistory) faultIsOpen() bool { return t.open && t.first.Cause.IsFault() }
 
-func (t *trapHistory) returned() { t.open, t.nested = false, 0 }
+func (t *trapHistory) returned() { t.first, t.open, t.nested = Trap{}, false, 0 }
 
 func (t *trapHistory) jumped(from bus.Addr) {
 	if from >= bus.L2Base {
@@ -64,6 +65,20 @@ func (t *trapHistory) entered(trap Trap) {
 		t.first, t.open = trap, true
 	}
 	t.last = trap
+}
+
+// followTraps catches up with the ecalls and mrets that blocks have run.
+func (h *Hart) followTraps(run *arena.Traps) {
+	if h.traps.returned(); run.Call != 0 {
+		h.traps.entered(Trap{Cause: csr.MachineCall, PC: bus.Addr(run.Call), Handler: bus.Addr(run.Handler)})
+	}
+	if run.Open == 0 {
+		h.traps.returned()
+	}
+	if h.traits.Pipelined {
+		h.uncounted += uint64(run.Passed)
+	}
+	run.Passed, run.Call = 0, 0
 }
 
 // OpenTrap gives the first cause among the traps taken since the last mret, if any.

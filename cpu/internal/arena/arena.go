@@ -68,6 +68,15 @@ type Frame struct {
 	Trailed uint32
 	// HostFloat is room for the host's floating-point control word.
 	HostFloat, CleanFloat uint32
+	Traps                 Traps
+}
+
+// Traps is what the core has to know of the ecalls and mrets that blocks have run.
+type Traps struct {
+	// Passed counts both. Open is not 0 from a trap up to the next mret.
+	Passed, Open uint32
+	// Call is the address of the last ecall, or 0, and Handler is where that has led.
+	Call, Handler uint32
 }
 
 // Events counts sixteen events in 16-bit lanes, which one vector add updates.

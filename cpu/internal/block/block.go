@@ -75,6 +75,10 @@ const (
 	Return
 	// Indirect is a jalr that leaves by the edge to its target, or bails if there is none.
 	Indirect
+	// TrapReturn is an mret that stays in machine mode, and goes on as Indirect does. It bails while a line is high.
+	TrapReturn
+	// Trap is an ecall that leads to Target. It bails unless mtvec is Value, and within another trap.
+	Trap
 	// Divide spends any cycles beyond timing.SteadyDivide, and bails if it is quicker than that.
 	Divide
 	// TimedFloat is an fdiv or fsqrt that bails unless it has its Latency.
@@ -176,6 +180,28 @@ func (op *Op) IsInstruction() bool { return op.Kind <= Counter }
 
 // Link is the value that a jump writes to rd.
 func (op *Op) Link() uint32 { return uint32(op.PC) + uint32(op.Inst.Len) }
+
+// JumpsAnywhere reports whether it may leave by an edge.
+func (op *Op) JumpsAnywhere() bool { return op.Kind >= Return && op.Kind <= TrapReturn }
+
+// Destination gives where such an op is about to go, but for the lowest bit. It reports false if it has to bail.
+func (op *Op) Destination(a *arena.Arena) (bus.Addr, bool) {
+	if op.Kind == TrapReturn {
+		return bus.Addr(a.CSR.Slots[csrfile.SlotMEPC]), a.Raised == 0 && a.CSR.ReturnsToMachine()
+	}
+	return bus.Addr(a.Regs[op.Inst.Rs1] + op.Inst.Imm), true
+}
+
+// Depart does all else that such an op does.
+func (op *Op) Depart(a *arena.Arena) {
+	if op.Kind == TrapReturn {
+		a.CSR.MachineReturn()
+		a.Frame.Traps.Passed++
+		a.Frame.Traps.Open = 0
+	} else if op.Inst.Rd != isa.Zero {
+		a.Regs[op.Inst.Rd] = op.Link()
+	}
+}
 
 // MayEnableInterrupts reports whether it is a CSR access that must bail while a line is high.
 func (op *Op) MayEnableInterrupts() bool {

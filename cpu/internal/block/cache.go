@@ -40,8 +40,9 @@ type Config struct {
 // Watching is what blocks do for those who watch a run. It may change only at a flush.
 type Watching struct {
 	// GuardLoads makes loads respect the guards too.
-	GuardLoads, WatchStack, TimeMasking bool
-	Trail                               trail.Follower
+	// WatchTraps leaves ecall and mret to the interpreter.
+	GuardLoads, WatchStack, WatchTraps, TimeMasking bool
+	Trail                                           trail.Follower
 }
 
 // Cache has the blocks of one hart, and decides when to plan and when to drop them.

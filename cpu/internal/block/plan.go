@@ -127,7 +127,7 @@ func (p *planner) publish(b *Block) {
 			switch {
 			case op.Kind == ExitIfTaken || b.joins && op.onPath() != nil:
 				p.makeHead(op.Target.PC)
-			case op.loopBack || op.Kind == ExitIfNotTaken:
+			case op.loopBack || op.Kind == ExitIfNotTaken || op.Kind == Trap:
 				p.makeHead(op.Next.PC)
 			}
 		case op.Kind == Bail && p.site(op.PC) != nil:
@@ -177,7 +177,7 @@ func (p *planner) instruction() verdict {
 		return accepted
 	}
 	in, ok := p.Cache.instruction(p.pc)
-	if !ok || !in.Issues() || in.Is(isa.EventLoad) || p.marked(p.pc, stop) || !p.Arena.CSR.AllowsAll(csrfile.MayExecute, uint32(p.pc), in.Len) {
+	if !ok || !in.Issues() && !p.holdsTrap(&in) || in.Is(isa.EventLoad) || p.marked(p.pc, stop) || !p.Arena.CSR.AllowsAll(csrfile.MayExecute, uint32(p.pc), in.Len) {
 		return refused
 	}
 	op := &Op{Inst: in, Next: timing.Place{PC: p.pc + bus.Addr(in.Len)}}
@@ -189,6 +189,10 @@ func (p *planner) instruction() verdict {
 		return p.branch(op)
 	case isa.ClassJump:
 		return p.jump(op)
+	case isa.ClassTrap:
+		return p.trap(op)
+	case isa.ClassReturn:
+		return p.indirect(op)
 	}
 	if v := p.straight(op); v != accepted {
 		return v
@@ -291,7 +295,7 @@ func (p *planner) due(op *Op, issued, lingering bus.Cycle) int16 {
 	switch op.Kind {
 	case ExitIfTaken:
 		due += lingering
-	case Return, Indirect:
+	case Return, Indirect, TrapReturn:
 		due += lingering + 2
 	}
 	p.slack += p.slackOf(op)

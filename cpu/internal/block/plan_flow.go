@@ -2,6 +2,7 @@ package block
 
 import (
 	"github.com/pulpemu/pulpemu/bus"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 )
 
@@ -112,7 +113,7 @@ func (p *planner) jump(op *Op) verdict {
 	return accepted
 }
 
-// indirect plans a jalr, behind which the block goes on only if it returns from a call in the block.
+// indirect plans a jalr or an mret, behind which the block goes on only if it returns from a call in the block.
 func (p *planner) indirect(op *Op) verdict {
 	op.Kind, op.Exit, op.Target.PC = Indirect, p.exit(), p.pc&^3
 	if last := len(p.returns) - 1; op.Inst.IsReturn() && last >= 0 && !p.isLoopEnd(p.returns[last]) {
@@ -120,9 +121,28 @@ func (p *planner) indirect(op *Op) verdict {
 			op.Kind, op.Target, p.returns, p.turned = Return, target, p.returns[:last], true
 		}
 	}
-	if p.commit(op); op.Kind == Indirect {
+	if op.Inst.Op == isa.Mret {
+		op.Kind = TrapReturn
+	}
+	if p.commit(op); op.Kind != Return {
 		p.closeSegment()
 		p.done = true
 	}
+	return accepted
+}
+
+// holdsTrap reports whether the block can have an instruction that the controller carries out.
+func (p *planner) holdsTrap(in *isa.Inst) bool {
+	return (in.Op == isa.Ecall || in.Op == isa.Mret) && !p.WatchTraps && p.block.mode.Realm == 0 && !p.settling.pending()
+}
+
+// trap follows an ecall into its handler.
+func (p *planner) trap(op *Op) verdict {
+	op.Kind, op.Value = Trap, p.Arena.CSR.Slots[csrfile.SlotMTVec]
+	if p.isLoopEnd(bus.Addr(op.Value&^3)) || !p.placeTarget(op, bus.Addr(op.Value&^3)) {
+		return refused
+	}
+	p.commit(op)
+	p.turned, p.returns = true, nil
 	return accepted
 }

@@ -69,7 +69,7 @@ func (a *Access) address(key uint32) bus.Addr {
 
 // onPath gives where an op redirects to if the block goes on behind it, or nil.
 func (op *Op) onPath() *timing.Place {
-	if op.Kind == ExitIfNotTaken || op.Inst.Class == isa.ClassJump {
+	if op.Kind == ExitIfNotTaken || op.Inst.Class == isa.ClassJump || op.Kind == Trap || op.Kind == TrapReturn {
 		return &op.Target
 	}
 	return nil
@@ -99,7 +99,7 @@ func (c *Cache) fill(at Slot, b *Block, row Slot, last int, end *ending) {
 		spot.PC = r.run(op, &op.Target)
 	case op.Kind == ExitIfNotTaken:
 		spot.PC = r.run(op, nil)
-	case op.Kind == Return || op.Kind == Indirect:
+	case op.JumpsAnywhere():
 		spot.PC = r.run(op, &end.target)
 	case op.Kind == LoopTest:
 		spot.fewer = op.fewer

@@ -181,10 +181,15 @@ func (c *Cache) Revise(b *Block, index uint16) {
 	}
 }
 
-// Foresee precedes that step. If the block has bailed at a guard, it notes how the loop is set up.
+// Foresee precedes that step. If the block has bailed because a loop or mtvec is set up otherwise, it notes that.
 func (c *Cache) Foresee(b *Block, index uint16) {
 	const mostRevisions = 12
-	if op := &b.Ops[index]; op.Kind == LoopGuard || op.Kind == NoLoopGuard {
+	switch op := &b.Ops[index]; op.Kind {
+	case Trap:
+		if s := c.site(op.PC); c.Arena.CSR.Slots[csrfile.SlotMTVec] != op.Value && s.revision < mostRevisions {
+			s.revision++
+		}
+	case LoopGuard, NoLoopGuard:
 		s, end := c.site(op.PC), loopEnd{bus.Addr(op.Value), op.Loop}
 		if start := c.liveStart(end); start != 0 && start != op.Target.PC && s.revision < mostRevisions {
 			c.loopStarts[end] = start

@@ -144,9 +144,9 @@ func (c *Cache) Lookup(b *Block, op int, row Slot) {
 	c.Link(at, row, next, 1)
 }
 
-// Jump gives the edge by which a jalr goes to a target, and the point there, if that has a block to link to.
+// Jump gives the edge by which a jalr or an mret goes to a target, and the point there, if that has a block to link to.
 func (c *Cache) Jump(b *Block, op int, row Slot, target bus.Addr) (Slot, *Point) {
-	if !c.marked(target, starts) || !c.marked(target, head) || c.isLoopEnd(target) {
+	if !c.marked(target, starts) || !c.marked(target, head) && b.Ops[op].Kind != TrapReturn || c.isLoopEnd(target) {
 		return 0, nil
 	}
 	at := c.findOrAdd(row+b.Ops[op].Exit, uint32(target))

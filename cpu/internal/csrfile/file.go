@@ -59,7 +59,7 @@ type File struct {
 // 11 to 16 count LD_EXT to CSR_HAZARD.
 func New(dialect csr.Dialect, extEvents bool) File {
 	f := File{dialect: dialect, counters: newCounters(dialect, extEvents)}
-	f.Slots[SlotMStatus] = statusMPP
+	f.Slots[SlotMStatus] = StatusMPP
 	f.Slots[SlotMode] = modeMachine
 	f.Slots[slotMISA] = 0x40901124
 	f.Slots[slotHartID] = 0x3E0
@@ -124,7 +124,7 @@ func (f *File) storage(n csr.Number) Storage {
 func gvsocStorage(n csr.Number) Storage {
 	switch n {
 	case csr.MStatus:
-		return Storage{Slot: SlotMStatus, Writable: StatusMIE | statusMPIE}
+		return Storage{Slot: SlotMStatus, Writable: StatusMIE | StatusMPIE}
 	case csr.MTVec:
 		return Storage{Slot: SlotMTVec, Writable: allBits}
 	case csr.MCause:

@@ -7,8 +7,8 @@ const (
 	statusUIE  = 1 << 0
 	StatusMIE  = 1 << 3
 	statusUPIE = 1 << 4
-	statusMPIE = 1 << 7
-	statusMPP  = 3 << 11
+	StatusMPIE = 1 << 7
+	StatusMPP  = 3 << 11
 
 	modeUser    = 0
 	modeMachine = 3
@@ -42,7 +42,7 @@ func (f *File) Enter(cause csr.Cause, pc uint32) uint32 {
 			return f.Slots[slotUTVec]&^3 + offset
 		}
 	}
-	*status = assign(*status&^(StatusMIE|statusMPP)|f.Slots[SlotMode]<<11, statusMPIE, enabled)
+	*status = assign(*status&^(StatusMIE|StatusMPP)|f.Slots[SlotMode]<<11, StatusMPIE, enabled)
 	f.Slots[SlotMode], f.Slots[SlotMEPC], f.Slots[SlotMCause] = modeMachine, pc, uint32(cause)
 	if f.Slots[SlotMTVec] == 0 {
 		return gvsocBootVector + offset
@@ -50,18 +50,21 @@ func (f *File) Enter(cause csr.Cause, pc uint32) uint32 {
 	return f.Slots[SlotMTVec]&^3 + offset
 }
 
+// ReturnsToMachine reports whether an mret would stay in machine mode.
+func (f *File) ReturnsToMachine() bool { return f.Slots[SlotMStatus]&StatusMPP == StatusMPP }
+
 // MachineReturn carries out mret and gives the address to go on at.
 func (f *File) MachineReturn() uint32 {
 	status := &f.Slots[SlotMStatus]
-	enabled := *status&statusMPIE != 0
-	switch *status & statusMPP >> 11 {
+	enabled := *status&StatusMPIE != 0
+	switch *status & StatusMPP >> 11 {
 	case modeMachine:
-		*status = assign(*status, StatusMIE, enabled) | statusMPIE
+		*status = assign(*status, StatusMIE, enabled) | StatusMPIE
 		if f.dialect == csr.RI5CY {
-			*status &^= statusMPP
+			*status &^= StatusMPP
 		}
 	case modeUser:
-		*status = assign(*status, statusUIE, enabled) | statusMPIE
+		*status = assign(*status, statusUIE, enabled) | StatusMPIE
 		f.Slots[SlotMode] = modeUser
 	}
 	return f.Slots[SlotMEPC]

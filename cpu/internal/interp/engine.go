@@ -2,7 +2,6 @@
 package interp
 
 import (
-	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
@@ -114,7 +113,7 @@ func (e *Engine) pass(a *arena.Arena, r *routine, careful bool) (slot block.Slot
 				e.Cache.Lookup(b, i, row)
 			}
 			e.follow(a, row+op.Exit)
-		case op.Kind == block.Return || op.Kind == block.Indirect:
+		case op.JumpsAnywhere():
 			if slot = e.jump(a, b, i); slot == 0 {
 				e.stopped = e.Cache.Bail(b, i, row, false)
 			}
@@ -131,19 +130,22 @@ func (e *Engine) pass(a *arena.Arena, r *routine, careful bool) (slot block.Slot
 	}
 }
 
-// jump carries out a jalr and gives its edge, linked, or 0 if it has to bail.
+// jump carries out a jalr or an mret and gives its edge, linked, or 0 if it has to bail.
 func (e *Engine) jump(a *arena.Arena, b *block.Block, i int) block.Slot {
 	c, op, row := e.Cache, &b.Ops[i], block.Slot(a.Frame.Row)
-	target := (a.Regs[op.Inst.Rs1] + op.Inst.Imm) &^ 1
-	slot := c.Find(row+op.Exit, target)
+	target, ok := op.Destination(a)
+	if !ok {
+		return 0
+	}
+	slot := c.Find(row+op.Exit, uint32(target&^1))
 	if slot == 0 || c.Entry(slot).Code == 0 {
 		var next *block.Point
-		if slot, next = c.Jump(b, i, row, bus.Addr(target)); slot == 0 {
+		if slot, next = c.Jump(b, i, row, target&^1); slot == 0 {
 			return 0
 		}
 		c.Link(slot, row, next, e.prepare(next.Block))
 	}
-	a.Regs[destination(op.Inst.Rd)] = op.Link()
+	op.Depart(a)
 	return slot
 }
 

@@ -30,6 +30,11 @@ func (e *Engine) general(a *arena.Arena, b *block.Block, op *block.Op) bool {
 		return e.execute(a, b, op)
 	case block.TimedFloat:
 		return e.Cache.Latency(in, x[in.Rs1], x[in.Rs2]) == op.Latency && e.execute(a, b, op)
+	case block.Trap:
+		if a.Frame.Traps.Open != 0 || a.CSR.Slots[csrfile.SlotMTVec] != op.Value {
+			return false
+		}
+		a.Frame.Traps = arena.Traps{Passed: a.Frame.Traps.Passed + 1, Open: 1, Call: uint32(op.PC), Handler: a.CSR.Enter(csr.MachineCall, uint32(op.PC))}
 	case block.Counter:
 		operation, operand := CSROperation(a, in)
 		x[destination(in.Rd)] = a.CSR.Access(csr.Number(in.Imm), operation, operand, e.totalsAt(a, b, op))

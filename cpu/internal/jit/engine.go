@@ -4,10 +4,8 @@
 package jit
 
 import (
-	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/alu"
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
-	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/jit/amd64"
 	"github.com/pulpemu/pulpemu/cpu/internal/jit/regs"
 	"github.com/pulpemu/pulpemu/cpu/internal/jit/target"
@@ -152,13 +150,13 @@ func (e *Engine) complete(number uint32) *block.Point {
 		at, _ := c.PointOf(row)
 		return at
 	case target.NoEdge, target.Guess:
-		op, registers := &x.Block.Ops[x.Op], &c.Arena.Regs
-		to := bus.Addr(registers[op.Inst.Rs1] + op.Inst.Imm)
+		op := &x.Block.Ops[x.Op]
+		to, _ := op.Destination(c.Arena) // generated code has seen to the rest
 		slot, next := c.Jump(x.Block, int(x.Op), row, to&^1)
 		if next == nil {
 			return nil
 		}
-		registers[op.Inst.Rd], registers[isa.Zero] = op.Link(), 0
+		op.Depart(c.Arena)
 		switch c.Take(slot); {
 		case x.Kind == target.NoEdge:
 			e.linkEntry(&x, slot, row, next)

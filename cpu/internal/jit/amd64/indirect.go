@@ -3,11 +3,13 @@ package amd64
 import (
 	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
+	"github.com/pulpemu/pulpemu/cpu/internal/block"
+	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/jit/amd64/x86"
 	"github.com/pulpemu/pulpemu/cpu/internal/jit/target"
 )
 
-// jumpElsewhere leaves, under a condition, by a jalr to a target that the plan does not know.
+// jumpElsewhere leaves, under a condition, by a jalr or an mret to a target that the plan does not know.
 func (t *translator) jumpElsewhere(when x86.Condition) {
 	switch {
 	case !t.block.Keyed() && !t.Careful:
@@ -19,13 +21,31 @@ func (t *translator) jumpElsewhere(when x86.Condition) {
 	}
 }
 
+// destination gives the register that says where the op goes, and what to add to it.
+func (t *translator) destination() (x86.Operand, uint32) {
+	if t.op.Kind == block.TrapReturn {
+		return slot(csrfile.SlotMEPC), 0
+	}
+	return t.at[t.in.Rs1], t.in.Imm
+}
+
+// depart does what block.Op.Depart does. It keeps DX.
+func (t *translator) depart() {
+	if t.op.Kind == block.TrapReturn {
+		t.trapReturn()
+	} else {
+		t.setConstant(t.in.Rd, t.op.Link())
+	}
+}
+
 // Expect implements target.Emitter.
 func (e *Emitter) Expect(x *target.Exit, to bus.Addr) {
 	t := e.translatorAt(x)
 	t.Guesses++
-	t.Imm(x86.Cmp, t.at[t.in.Rs1], uint32(to)-t.in.Imm)
+	from, plus := t.destination()
+	t.Imm(x86.Cmp, from, uint32(to)-plus)
 	t.leaveIf(x86.NotEqual, target.Guess)
-	t.setConstant(t.in.Rd, t.op.Link())
+	t.depart()
 	t.finish()
 }
 
@@ -39,7 +59,10 @@ func (e *Emitter) Search(x *target.Exit) {
 // search looks for the edge as block.Cache.Find does.
 func (t *translator) search() {
 	t.holdCommon()
-	t.Op(x86.Lea, x86.AX, x86.Mem(t.inRegister(t.in.Rs1, x86.AX), int32(t.in.Imm)))
+	source, plus := t.destination()
+	if t.Load(x86.AX, source); plus != 0 {
+		t.Imm(x86.Add, ax, plus)
+	}
 	t.Imm(x86.And, ax, ^uint32(1))
 	edge, from := x86.Mem(x86.DX, 0), int32(t.op.Exit)
 	if t.block.Keyed() {
@@ -74,7 +97,7 @@ func (t *translator) search() {
 		}
 		t.leave(target.NoEdge, 0)
 	})
-	if t.setConstant(t.in.Rd, t.op.Link()); t.cache.Trail != nil {
+	if t.depart(); t.cache.Trail != nil {
 		t.Op(x86.MovTo.Wide(), x86.DX, field(scratchAt))
 		t.Op(x86.Sub.From().Wide(), x86.DX, field(tableAt))
 		t.leaveMark()

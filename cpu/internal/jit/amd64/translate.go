@@ -157,6 +157,11 @@ func (t *translator) translateOp() {
 		t.jumpElsewhere(x86.NotEqual)
 	case block.Indirect:
 		t.jumpElsewhere(x86.Always)
+	case block.TrapReturn:
+		t.checkTrapReturn()
+		t.jumpElsewhere(x86.Always)
+	case block.Trap:
+		t.trap()
 	case block.Divide:
 		t.timedDivide()
 	case block.Device:
