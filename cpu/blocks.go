@@ -113,7 +113,8 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) block.Outcome {
 
 	outcome := h.engine.Run(at, int32(budget))
 
-	if frame.Traps.Passed != 0 {
+	trapped := frame.Traps.Passed != 0
+	if trapped {
 		h.followTraps(&frame.Traps)
 	}
 	if frame.Trailed != 0 {
@@ -125,6 +126,10 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) block.Outcome {
 	h.at, h.pc, h.arrival, pipe.State = outcome.At, outcome.At.PC, midway, outcome.At.State
 	pipe.Now += bus.Cycle(frame.Events.Cycles())
 	frame.Events.AddTo(&pipe.Totals)
-	pipe.Settling = !h.arena.CSR.Settled()
+	if pipe.Settling = !h.arena.CSR.Settled(); frame.Told != 0 {
+		told := bus.Addr(frame.Told)
+		frame.Told = 0
+		h.tell(told, trapped && h.cache.WatchTraps)
+	}
 	return outcome
 }

@@ -83,7 +83,7 @@ func (h *Hart) SetHooks(hooks Hooks) {
 	old := h.debug.hooks
 	h.debug.hooks = hooks
 	watching := block.Watching{GuardLoads: h.cache.GuardLoads, WatchStack: hooks.Stack != nil, TimeMasking: hooks.TimeMasking, Trail: hooks.Trail}
-	watching.WatchTraps = hooks.Trap != nil || hooks.Return != nil || hooks.Trail != nil || hooks.TimeMasking
+	watching.WatchTraps = hooks.Trap != nil || hooks.Return != nil || hooks.TimeMasking
 	if h.at = nil; watching != h.cache.Watching {
 		h.cache.Watching = watching
 		h.cache.Flush()
@@ -156,22 +156,22 @@ func (h *Hart) refreshGuards(changed Watch) {
 	}
 	low, high := span(changed)
 	for at := low; at < high; at++ {
-		h.arena.Guard[at] &^= arena.GuardWatch
+		h.arena.Guard[at] &^= arena.GuardWatch | arena.GuardHook
 	}
-	guard := func(w Watch) {
+	guard := func(w Watch, why arena.Guard) {
 		from, to := span(w)
 		for at := max(from, low); at < min(to, high); at++ {
-			h.arena.Guard[at] |= arena.GuardWatch
+			h.arena.Guard[at] |= why
 		}
 		if from < to {
 			h.cache.Guarded(uint32(to - 1))
 		}
 	}
 	for _, w := range h.debug.watches {
-		guard(w)
+		guard(w, arena.GuardWatch)
 	}
 	for addr := range h.debug.hooks.Stored {
-		guard(Watch{Addr: addr, Size: 4})
+		guard(Watch{Addr: addr, Size: 4}, arena.GuardHook)
 	}
 	h.debug.rearm()
 }
@@ -222,6 +222,7 @@ func (h *Hart) report() {
 		for _, t := range c.op.Transfer[:c.op.Transfers] {
 			if t.External || h.arena.Guard[t.Addr-bus.L2Base] != 0 {
 				if hook := hooks.Stored[t.Addr&^3]; hook != nil {
+					h.cache.Hooked(c.op.PC)
 					hook()
 				}
 			}
@@ -230,5 +231,24 @@ func (h *Hart) report() {
 		hooks.Return(h.pc)
 	case hooks.Trap != nil && c.trapped:
 		hooks.Trap(c.cause, c.op.PC)
+	}
+}
+
+// tell calls the hook for the store, the ecall or the mret with which blocks have just ended.
+func (h *Hart) tell(addr bus.Addr, trapped bool) {
+	hooks := &h.debug.hooks
+	switch {
+	case !trapped:
+		if hook := hooks.Stored[addr]; hook != nil {
+			hook()
+		}
+	case h.traps.open:
+		if h.timeMasking(h.pc); hooks.Trap != nil {
+			hooks.Trap(csr.MachineCall, addr)
+		}
+	default:
+		if h.timeMasking(addr); hooks.Return != nil {
+			hooks.Return(h.pc)
+		}
 	}
 }

@@ -36,15 +36,15 @@ func TestEnginesMatchTheOracle(t *testing.T) {
 		for _, seed := range list {
 			t.Run(fmt.Sprint(m.name, "/", seed), func(t *testing.T) {
 				m.config.Zfinx, m.config.ExtEvents = seed%7 == 3, seed%5 == 4
-				entry, code, tables := generate(seed, m.config)
-				want := newRig(t, m, oracle, entry, code, tables)
+				entry, g, tables := generate(seed, m.config)
+				want := newRig(t, m, oracle, entry, &g.assembler, tables)
 				var rigs []*rig
 				for _, e := range engines() {
-					rigs = append(rigs, newRig(t, m, e, entry, code, tables))
+					rigs = append(rigs, newRig(t, m, e, entry, &g.assembler, tables))
 				}
 				watchers := make([]*watcher, 1+len(rigs))
 				for i, r := range append(rigs, want) {
-					watchers[i] = watch(r, seed)
+					watchers[i] = watch(r, seed, g.places[:])
 				}
 				random, interrupted := rand.New(rand.NewPCG(seed, 1)), 0
 				for stop := range 12 {

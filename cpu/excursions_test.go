@@ -6,12 +6,12 @@ import (
 	"github.com/pulpemu/pulpemu/csr"
 )
 
-// What random programs do beyond computing: devices, transfers, counters and user mode.
+// What random programs do beyond computing: devices, transfers, counters, traps and user mode.
 
 const uartBase, gpioOut = 0x1A102080, 0x1A10100C
 
 func (g *generator) excursion(depth int) {
-	switch choice := g.IntN(8); {
+	switch choice := g.IntN(10); {
 	case choice < 2:
 		g.moveData()
 	case choice < 4:
@@ -20,9 +20,24 @@ func (g *generator) excursion(depth int) {
 		g.touchDevice()
 	case choice < 6:
 		g.transfer()
+	case choice < 7:
+		g.straight(g.IntN(3))
+		g.emit(ecall)
+	case choice < 8:
+		g.returnWithoutTrap()
 	case depth == 0:
 		g.userMode()
 	}
+}
+
+// returnWithoutTrap uses mret as a jump to one of two places, which may turn interrupts on while a line is high.
+func (g *generator) returnWithoutTrap() {
+	const statusMPIE = 0x80
+	g.emit(csrci(csr.MStatus, 8))
+	g.straight(g.IntN(20))
+	g.li(handlerA, statusMPP|statusMPIE*g.Uint32N(2))
+	g.emit(csrw(csr.MStatus, handlerA), andi(handlerB, g.reg(), 4))
+	g.emit(auipc(handlerA), add(handlerA, handlerA, handlerB), addi(handlerA, handlerA, 20), csrw(csr.MEPC, handlerA), mret, nop, csrsi(csr.MStatus, 8))
 }
 
 // moveData sends the accesses that follow to another bank, as often as not.

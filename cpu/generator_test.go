@@ -55,10 +55,10 @@ type generator struct {
 	places [4]bus.Addr
 }
 
-func generate(seed uint64, config Config) (entry bus.Addr, code, tables *assembler) {
+func generate(seed uint64, config Config) (entry bus.Addr, g *generator, tables *assembler) {
 	// The code lies in each private bank, in the interleaved ones, and across the border to those.
 	origin := bus.L2Base + []bus.Addr{0x3000, 0x8800, 0x30000, 0xFC00}[seed%4]
-	g := &generator{assembler: assembler{origin: origin}, Rand: rand.New(rand.NewPCG(seed, 0)), config: config}
+	g = &generator{assembler: assembler{origin: origin}, Rand: rand.New(rand.NewPCG(seed, 0)), config: config}
 	for size := 3 + g.IntN(20); len(g.pool) < size; {
 		if r := isa.Reg(g.IntN(32)); r.Set()&reserved == 0 {
 			g.pool = append(g.pool, r)
@@ -76,7 +76,7 @@ func generate(seed uint64, config Config) (entry bus.Addr, code, tables *assembl
 		g.statement(0)
 	}
 	g.emit(jal(0, top-g.here()))
-	return entry, &g.assembler, g.tables()
+	return entry, g, g.tables()
 }
 
 // function may hide its return address from the planner, return past the word behind its call, or return behind a slow instruction.

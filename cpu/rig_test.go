@@ -101,10 +101,12 @@ func newRig(t testing.TB, m model, e engine, entry bus.Addr, pieces ...*assemble
 		require.True(t, r.RAM().Write(piece.origin, piece.code))
 	}
 	r.Reset(entry)
-	r.SetHooks(Hooks{Trap: func(cause csr.Cause, from bus.Addr) {
-		r.traps = append(r.traps, trapRecord{cause, from, r.Now(), r.Steps()})
-	}})
+	r.SetHooks(Hooks{Trap: r.noteTrap})
 	return r
+}
+
+func (r *rig) noteTrap(cause csr.Cause, from bus.Addr) {
+	r.traps = append(r.traps, trapRecord{cause, from, r.Now(), r.Steps()})
 }
 
 // runTo runs until a limit is reached or the core stops for a reason of its own.

@@ -13,14 +13,28 @@ type watcher struct {
 	paths  map[trail.PathID][]trail.Instruction
 	seen   struct {
 		// route is a hash of every instruction in turn, and calls of sp at each call and return.
-		route, calls, strays uint64
+		route, calls, strays, told uint64
 	}
 }
 
-// watch gives every other seed some of those hooks.
-func watch(r *rig, seed uint64) *watcher {
+// watch gives most seeds some of those hooks.
+func watch(r *rig, seed uint64, places []bus.Addr) *watcher {
 	w, hooks := &watcher{stacks: seed%4 == 1, paths: map[trail.PathID][]trail.Instruction{}}, r.debug.hooks
+	if seed%3 == 0 { // so that blocks go on past ecall and mret
+		hooks.Trap, hooks.Interrupt = nil, func(line uint8, _ bus.Cycle) { r.noteTrap(csr.Interrupt|csr.Cause(line), r.PC()) }
+	} else if seed%3 == 1 {
+		tell := func(what bus.Addr) {
+			mix(&w.seen.told, uint64(what)+uint64(r.PC())<<8+uint64(r.Now())<<24+r.Steps()<<44)
+		}
+		hooks.Return, hooks.Stored = tell, map[bus.Addr]func(){}
+		for _, place := range places {
+			for addr := place &^ 3; addr < place+0x60; addr += 12 {
+				hooks.Stored[r.Unalias(addr)] = func() { tell(addr) }
+			}
+		}
+	}
 	if seed /= 4; seed%2 == 0 {
+		r.SetHooks(hooks)
 		return w
 	}
 	if hooks.TimeMasking = true; seed%4 == 1 {

@@ -19,8 +19,12 @@ type Guard = uint8
 const (
 	// GuardCode marks bytes on which a block depends.
 	GuardCode Guard = 1 << iota
-	// GuardWatch marks bytes under a watchpoint or an observer.
+	// GuardWatch marks bytes under a watchpoint, and GuardHook those of whose stores an observer is told.
 	GuardWatch
+	GuardHook
+
+	// HookedWord is the guards of a word that has nothing but an observer.
+	HookedWord = uint32(GuardHook) * 0x01010101
 )
 
 // Arena is a hart's registers and memory. It holds no pointers.
@@ -69,7 +73,15 @@ type Frame struct {
 	// HostFloat is room for the host's floating-point control word.
 	HostFloat, CleanFloat uint32
 	Traps                 Traps
+	// Told is 0, or the address of the store or the trap instruction that has called Tell.
+	Told uint32
 }
+
+// NoBudget stays negative whatever a block adds to it.
+const NoBudget = -1 << 30
+
+// Tell makes the run stop in front of the next block, where an observer can be told of the op that ends this one.
+func (f *Frame) Tell(addr uint32) { f.Told, f.Budget, f.Deadline = addr, NoBudget, 0 }
 
 // Traps is what the core has to know of the ecalls and mrets that blocks have run.
 type Traps struct {

@@ -142,6 +142,8 @@ type Op struct {
 	// Latency is that of a divide, or how much later than L2 a device answers.
 	Latency uint8
 	Settles bool
+	// Tells says that it ends its block and calls Frame.Tell: a trap instruction always, a store if it goes to a HookedWord.
+	Tells bool
 
 	keyed, loopBack, longAfterLoop bool
 	// fewer is what a LoopTest has found when it leaves.
@@ -197,7 +199,9 @@ func (op *Op) Depart(a *arena.Arena) {
 	if op.Kind == TrapReturn {
 		a.CSR.MachineReturn()
 		a.Frame.Traps.Passed++
-		a.Frame.Traps.Open = 0
+		if a.Frame.Traps.Open = 0; op.Tells {
+			a.Frame.Tell(uint32(op.PC))
+		}
 	} else if op.Inst.Rd != isa.Zero {
 		a.Regs[op.Inst.Rd] = op.Link()
 	}

@@ -40,7 +40,7 @@ type Config struct {
 // Watching is what blocks do for those who watch a run. It may change only at a flush.
 type Watching struct {
 	// GuardLoads makes loads respect the guards too.
-	// WatchTraps leaves ecall and mret to the interpreter.
+	// WatchTraps makes each ecall and mret tell.
 	GuardLoads, WatchStack, WatchTraps, TimeMasking bool
 	Trail                                           trail.Follower
 }

@@ -275,6 +275,7 @@ func (p *planner) commit(op *Op) {
 	if p.TimeMasking && op.Storage.Slot == csrfile.SlotMStatus && op.Inst.WritesCSR() {
 		p.noteMasking()
 	}
+	p.mustEnd = op.Tells
 	if p.follow(op); target != nil {
 		p.pc = target.PC
 	} else {

@@ -28,6 +28,7 @@ type path struct {
 	meeting bus.Addr
 	// turned says that the last instruction was one of those, and turnsHardware that a hardware loop has gone round.
 	turned, turnsHardware bool
+	mustEnd               bool
 	// returns are the return addresses of the calls that it has followed.
 	returns []bus.Addr
 }
@@ -38,7 +39,7 @@ func (p *planner) endsHere() bool {
 	p.turned = false
 	const opsOfOne = 16 // more than an instruction has
 	switch startsHere := p.marked(p.pc, head) && p.marked(p.pc, starts); {
-	case p.length >= maxLength+2 || len(p.ops) >= 1<<OpBits-2*opsOfOne:
+	case p.mustEnd || p.length >= maxLength+2 || len(p.ops) >= 1<<OpBits-2*opsOfOne:
 		return true
 	case p.settling.pending():
 		return false
@@ -122,7 +123,7 @@ func (p *planner) indirect(op *Op) verdict {
 		}
 	}
 	if op.Inst.Op == isa.Mret {
-		op.Kind = TrapReturn
+		op.Kind, op.Tells = TrapReturn, p.WatchTraps
 	}
 	if p.commit(op); op.Kind != Return {
 		p.closeSegment()
@@ -133,12 +134,12 @@ func (p *planner) indirect(op *Op) verdict {
 
 // holdsTrap reports whether the block can have an instruction that the controller carries out.
 func (p *planner) holdsTrap(in *isa.Inst) bool {
-	return (in.Op == isa.Ecall || in.Op == isa.Mret) && !p.WatchTraps && p.block.mode.Realm == 0 && !p.settling.pending()
+	return (in.Op == isa.Ecall || in.Op == isa.Mret) && p.block.mode.Realm == 0 && !p.settling.pending()
 }
 
 // trap follows an ecall into its handler.
 func (p *planner) trap(op *Op) verdict {
-	op.Kind, op.Value = Trap, p.Arena.CSR.Slots[csrfile.SlotMTVec]
+	op.Kind, op.Value, op.Tells = Trap, p.Arena.CSR.Slots[csrfile.SlotMTVec], p.WatchTraps
 	if p.isLoopEnd(bus.Addr(op.Value&^3)) || !p.placeTarget(op, bus.Addr(op.Value&^3)) {
 		return refused
 	}

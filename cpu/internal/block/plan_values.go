@@ -121,6 +121,10 @@ func (p *planner) guard(op *Op, at value, alone bool) {
 		op.Access.GuardSize = op.Inst.Size
 		return
 	}
+	if size == word && p.site(p.pc).marks&(hooked|misaligned) == hooked && !p.settling.pending() {
+		op.Access.GuardSize, op.Tells = word, true
+		return
+	}
 	for _, earlier := range p.stores {
 		s, distance := &p.ops[earlier.op].Access, int32(at.offset-earlier.offset)
 		switch from := int32(s.GuardFrom); {

@@ -42,6 +42,8 @@ const (
 	misaligned
 	// low says that the access has gone in front of the fence.
 	low
+	// hooked says that an observer has been told of the store.
+	hooked
 	// solo says that the access must check for itself alone.
 	solo
 	// oddLatency says that the divide or root here has been quicker than usual.
@@ -155,6 +157,13 @@ func (c *Cache) Answered(pc, addr bus.Addr, wait bus.Cycle, quick bool) {
 	default:
 		s.last, s.wait = addr, uint8(wait)
 		s.learn(quickDevice)
+	}
+}
+
+// Hooked records that an observer has been told of the store at pc.
+func (c *Cache) Hooked(pc bus.Addr) {
+	if s := c.site(pc); s != nil {
+		s.learn(hooked)
 	}
 }
 

@@ -35,6 +35,9 @@ func (e *Engine) general(a *arena.Arena, b *block.Block, op *block.Op) bool {
 			return false
 		}
 		a.Frame.Traps = arena.Traps{Passed: a.Frame.Traps.Passed + 1, Open: 1, Call: uint32(op.PC), Handler: a.CSR.Enter(csr.MachineCall, uint32(op.PC))}
+		if op.Tells {
+			a.Frame.Tell(uint32(op.PC))
+		}
 	case block.Counter:
 		operation, operand := CSROperation(a, in)
 		x[destination(in.Rd)] = a.CSR.Access(csr.Number(in.Imm), operation, operand, e.totalsAt(a, b, op))
@@ -121,7 +124,10 @@ func access(a *arena.Arena, b *block.Block, op *block.Op) bool {
 	}
 	at, store := uint32(addr-plan.Base), in.Class == isa.ClassStore
 	if (store || plan.GuardSize != 0) && slices.Max(a.Guard[at:at+uint32(in.Size)]) != 0 {
-		return false
+		if !op.Tells || binary.LittleEndian.Uint32(a.Guard[at:]) != arena.HookedWord {
+			return false
+		}
+		a.Frame.Tell(uint32(bus.L2Base) + at)
 	}
 	word := binary.LittleEndian.Uint32(a.RAM[at:])
 	if store {

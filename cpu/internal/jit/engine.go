@@ -88,7 +88,7 @@ func (e *Engine) Run(at *block.Point, budget int32) block.Outcome {
 	frame := &e.cache.Arena.Frame
 	for {
 		b := at.Block
-		if b == nil || b.Idle || e.cache.Overflown() {
+		if b == nil || b.Idle || frame.Told != 0 || e.cache.Overflown() {
 			return block.Outcome{At: at}
 		}
 		frame.Budget, frame.Row = budget-frame.Events.Cycles()-at.Lead, uint32(at.Row)

@@ -53,6 +53,7 @@ const (
 	rowAt        = frameAt + int32(unsafe.Offsetof(arena.Frame{}.Row))
 	deadlineAt   = frameAt + int32(unsafe.Offsetof(arena.Frame{}.Deadline))
 	trailedAt    = frameAt + int32(unsafe.Offsetof(arena.Frame{}.Trailed))
+	toldAt       = frameAt + int32(unsafe.Offsetof(arena.Frame{}.Told))
 	hostFloatAt  = frameAt + int32(unsafe.Offsetof(arena.Frame{}.HostFloat))
 	cleanFloatAt = frameAt + int32(unsafe.Offsetof(arena.Frame{}.CleanFloat))
 )

@@ -26,8 +26,11 @@ func (t *translator) access(behind []block.Op) {
 		place = x86.Indexed(base, pointer, 0, offset-int32(a.Base))
 	}
 	if a.GuardSize != 0 {
-		t.CompareZero(a.GuardSize, place.Plus(guardAt+int32(a.GuardFrom)))
-		t.bailIf(x86.NotEqual)
+		if t.CompareZero(a.GuardSize, place.Plus(guardAt+int32(a.GuardFrom))); t.op.Tells {
+			t.tellOfStore(place)
+		} else {
+			t.bailIf(x86.NotEqual)
+		}
 	}
 	place = place.Plus(ramAt)
 	if in.Class == isa.ClassStore {

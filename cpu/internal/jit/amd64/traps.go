@@ -42,6 +42,7 @@ func (t *translator) trap() {
 	t.Constant(field(openAt), 1)
 	t.Constant(field(callAt), uint32(t.op.PC))
 	t.Constant(field(handlerAt), uint32(t.op.Target.PC))
+	t.tellOfTrap()
 }
 
 func (t *translator) checkTrapReturn() {
@@ -67,4 +68,5 @@ func (t *translator) trapReturn() {
 
 	t.Imm(x86.Add, field(passedAt), 1)
 	t.Constant(field(openAt), 0)
+	t.tellOfTrap()
 }

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"unsafe"
 
+	"github.com/pulpemu/pulpemu/bus"
 	"github.com/pulpemu/pulpemu/cpu/internal/arena"
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
 	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
@@ -28,6 +29,31 @@ func (t *translator) leaveMark() {
 	}
 	t.Imm(x86.Add, ax, 1)
 	t.Store(field(trailedAt), x86.AX)
+}
+
+// tell does what arena.Frame.Tell does, but for the address.
+func (t *translator) tell() {
+	t.Constant(budget.Operand(), 1<<32+arena.NoBudget)
+	t.Constant(field(deadlineAt), 0)
+}
+
+func (t *translator) tellOfTrap() {
+	if t.op.Tells {
+		t.Constant(field(toldAt), uint32(t.op.PC))
+		t.tell()
+	}
+}
+
+// tellOfStore follows the test of a word's guards.
+func (t *translator) tellOfStore(place x86.Operand) {
+	t.unless(x86.Equal, func() {
+		t.Imm(x86.Cmp, place.Plus(guardAt), arena.HookedWord)
+		t.bailIf(x86.NotEqual)
+		t.Op(x86.Lea, x86.DX, place.Plus(int32(bus.L2Base)))
+		t.Op(x86.Sub.From(), x86.DX, base.Operand())
+		t.Store(field(toldAt), x86.DX)
+		t.tell()
+	})
 }
 
 func (t *translator) checkStack() {
