@@ -70,7 +70,7 @@ func (c *Cache) drop(b *Block) {
 			e := c.Entry(at)
 			e.Next, e.Code = Slot(p.index), 0
 		}
-		p.Block, p.referrers = nil, nil
+		p.Block, p.Code, p.referrers = nil, 0, nil
 	}
 	if s := c.site(b.PC); b.Keyed() {
 		delete(c.keyed, keyedAt{b.PC, b.mode})

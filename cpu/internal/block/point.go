@@ -33,6 +33,8 @@ type Point struct {
 	Row   Slot
 	// Lead is what the budget must hold back on entering a keyed block, whose ops are timed from an idle pipeline.
 	Lead int32
+	// Code and Gate are for an engine to note how it enters the block. They are 0 at first.
+	Code, Gate uint32
 
 	turns [2]*Turn
 	index uint32

@@ -38,6 +38,7 @@ type translation struct {
 type version struct {
 	entry target.Offset
 	held  regs.Assignment
+	gate  target.Gate
 }
 
 // New returns an engine, or says why this host cannot have one.
@@ -86,39 +87,63 @@ func (e *Engine) translationOf(b *block.Block) *translation {
 // Run implements block.Engine.
 func (e *Engine) Run(at *block.Point, budget int32) block.Outcome {
 	frame := &e.cache.Arena.Frame
-	for {
-		b := at.Block
-		if b == nil || b.Idle || frame.Told != 0 || e.cache.Overflown() {
-			return block.Outcome{At: at}
-		}
-		frame.Budget, frame.Row = budget-frame.Events.Cycles()-at.Lead, uint32(at.Row)
-		t := e.translationOf(b)
-		v := &t.usual
-		if frame.Budget < b.Longest {
-			if frame.Deadline == 0 || !e.wantsCare(t) {
-				return block.Outcome{At: at, Stepped: frame.Deadline != 0}
+	frame.Budget, frame.Row = budget-at.Lead, uint32(at.Row)
+	for entry, gate := target.Offset(at.Code), target.Gate(at.Gate); ; entry = 0 {
+		if entry == 0 {
+			frame.Budget, frame.Row = budget-frame.Events.Cycles()-at.Lead, uint32(at.Row)
+			v, stepped := e.versionFor(at)
+			if v == nil {
+				return block.Outcome{At: at, Stepped: stepped}
 			}
-			v = &t.careful
+			entry, gate = v.entry, v.gate
 		}
-		if v.entry == 0 {
-			e.emitter.Start()
-			e.translate(b, v, regs.Usual().Suit(b), target.Style{Careful: v == &t.careful})
-			e.commit()
-		}
-		if e.err != nil {
-			return block.Outcome{At: at}
-		}
-		stop := e.emitter.Run(v.entry, &v.held)
+		stop := e.emitter.Run(entry, gate)
 		if stop.Bailed {
-			b = e.cache.Block(block.ID(stop.Number))
+			b := e.cache.Block(block.ID(stop.Number))
 			return e.cache.Bail(b, int(stop.Op), e.row(b), stop.Late)
 		}
-		if x := e.emitter.Exit(stop.Number); x.Kind == target.Device {
+		switch x := e.emitter.Exit(stop.Number); x.Kind {
+		case target.Device:
 			return e.cache.Stop(x.Block, int(x.Op), stop.Answer)
-		} else if at = e.complete(stop.Number); at == nil {
-			return e.cache.Bail(x.Block, int(x.Op), e.row(x.Block), false)
+		case target.Short:
+			if at = x.Block.Start; at == nil {
+				at, _ = e.cache.PointOf(block.Slot(frame.Row))
+			}
+			if frame.Deadline == 0 {
+				return block.Outcome{At: at}
+			}
+			e.linkCareful(*x)
+		default:
+			if at = e.complete(stop.Number); at == nil {
+				return e.cache.Bail(x.Block, int(x.Op), e.row(x.Block), false)
+			}
 		}
 	}
+}
+
+// versionFor gives the code with which to go on from a point. If there is none, it says whether the interpreter should.
+func (e *Engine) versionFor(at *block.Point) (v *version, stepped bool) {
+	b, frame := at.Block, &e.cache.Arena.Frame
+	if b == nil || b.Idle || frame.Told != 0 || e.cache.Overflown() {
+		return nil, false
+	}
+	t := e.translationOf(b)
+	if v = &t.usual; frame.Budget < b.Longest {
+		if frame.Deadline == 0 || !e.wantsCare(t) {
+			return nil, frame.Deadline != 0
+		}
+		v = &t.careful
+	}
+	if v.entry == 0 {
+		e.emitter.Start()
+		e.translate(b, v, regs.Usual().Suit(b), target.Style{Careful: v == &t.careful})
+		e.commit()
+	}
+	if e.err != nil {
+		return nil, false
+	}
+	at.Code, at.Gate = uint32(t.usual.entry), uint32(t.usual.gate)
+	return v, false
 }
 
 // wantsCare reports whether deadlines fall within a block so often that a careful version is quicker than stepping up to them.
@@ -141,32 +166,8 @@ func (e *Engine) row(b *block.Block) block.Slot {
 func (e *Engine) complete(number uint32) *block.Point {
 	c, x := e.cache, *e.emitter.Exit(number) // a copy, since translating adds exits
 	row := e.row(x.Block)
-	if x.Style.Guesses == 0 {
-		x.Style.FirstGuess = number
-	}
-	switch x.Kind {
-	case target.Short:
-		e.linkCareful(&x)
-		at, _ := c.PointOf(row)
-		return at
-	case target.NoEdge, target.Guess:
-		op := &x.Block.Ops[x.Op]
-		to, _ := op.Destination(c.Arena) // generated code has seen to the rest
-		slot, next := c.Jump(x.Block, int(x.Op), row, to&^1)
-		if next == nil {
-			return nil
-		}
-		op.Depart(c.Arena)
-		switch c.Take(slot); {
-		case x.Kind == target.NoEdge:
-			e.linkEntry(&x, slot, row, next)
-		case x.Style.Guesses < mostGuesses && to == next.PC && !c.Large():
-			e.linkExit(&x, number, slot, next)
-		default:
-			first := *e.emitter.Exit(x.Style.FirstGuess)
-			e.linkTo(&first, e.emitter.Search)
-		}
-		return next
+	if x.Kind == target.NoEdge || x.Kind == target.Guess {
+		return e.completeJump(&x, number, row)
 	}
 	slot, next := c.Exit(x.Block, int(x.Op), row)
 	if x.Kind != target.End {
@@ -180,6 +181,29 @@ func (e *Engine) complete(number uint32) *block.Point {
 		e.linkEntry(&x, slot, row, next)
 	default:
 		e.linkExit(&x, number, slot, next)
+	}
+	return next
+}
+
+func (e *Engine) completeJump(x *target.Exit, number uint32, row block.Slot) *block.Point {
+	c := e.cache
+	op := &x.Block.Ops[x.Op]
+	to, _ := op.Destination(c.Arena) // generated code has seen to the rest
+	slot, next := c.Jump(x.Block, int(x.Op), row, to&^1)
+	if next == nil {
+		return nil
+	}
+	if op.Depart(c.Arena); x.Style.Guesses == 0 {
+		x.Style.FirstGuess = number
+	}
+	switch c.Take(slot); {
+	case x.Kind == target.NoEdge:
+		e.linkEntry(x, slot, row, next)
+	case x.Style.Guesses < mostGuesses && to == next.PC && !c.Large():
+		e.linkExit(x, number, slot, next)
+	default:
+		first := *e.emitter.Exit(x.Style.FirstGuess)
+		e.linkTo(&first, e.emitter.Search)
 	}
 	return next
 }

@@ -24,7 +24,7 @@ func (e *Engine) translate(b *block.Block, v *version, held regs.Assignment, sty
 		t.common = held
 	}
 	style.Common = e.translationOf(b).common
-	v.held, v.entry = held, e.emitter.Translate(b, held, style)
+	v.held, v.entry, v.gate = held, e.emitter.Translate(b, held, style), e.emitter.Gate(held)
 }
 
 // goOn emits the way from an exit into a version of a block, translating that on the spot if it has not been.
@@ -113,9 +113,9 @@ func (e *Engine) linkEntry(x *target.Exit, slot, row block.Slot, next *block.Poi
 }
 
 // linkCareful makes a block that finds the budget too small go on with its careful version, once there is one.
-func (e *Engine) linkCareful(x *target.Exit) {
-	if v := &e.translationOf(x.Block).careful; v.entry != 0 && e.cache.Arena.Frame.Deadline != 0 && !e.cache.Overflown() {
-		e.note(e.emitter.Aim(x, e.enter(x, x.Block, v, target.Style{}, nil)))
+func (e *Engine) linkCareful(x target.Exit) {
+	if v := &e.translationOf(x.Block).careful; v.entry != 0 && !e.cache.Overflown() {
+		e.note(e.emitter.Aim(&x, e.enter(&x, x.Block, v, target.Style{}, nil)))
 	}
 }
 

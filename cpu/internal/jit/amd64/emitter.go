@@ -33,12 +33,7 @@ type Emitter struct {
 	cache *block.Cache
 	fpu   alu.FPU
 
-	doors map[regs.Assignment]*doors
-	// recent spares the map at each entry from Go. It is indexed by a hash of the offset.
-	recent [256]struct {
-		at    target.Offset
-		doors *doors
-	}
+	doors    map[regs.Assignment]*doors
 	exits    []exit
 	counting countingRoutines
 	// floats says that some code uses the host's flags.
@@ -49,13 +44,16 @@ type Emitter struct {
 
 type exit struct {
 	target.Exit
-	doors *doors
+	gate target.Gate
 }
+
+// floatsBefore is how far in front of a gate the way lies that also tracks the host's flags.
+const floatsBefore = 32
 
 // doors are the ways between Go and code that has one assignment.
 type doors struct {
-	// enter takes the arena in DX and the code in AX; enterFloats also tracks the host's flags.
-	enter, enterFloats x86.Offset
+	// enter takes the arena in DX and the code in AX.
+	enter x86.Offset
 	// leave takes the code of a target.Stop in AX.
 	leave x86.Offset
 }
@@ -78,7 +76,6 @@ func New(cache *block.Cache, unit alu.FPU) (*Emitter, error) {
 func (e *Emitter) Reset() {
 	e.reset()
 	clear(e.exits)
-	clear(e.recent[:])
 	e.floats, e.exits, e.doors, e.counting = false, e.exits[:0], map[regs.Assignment]*doors{}, countingRoutines{}
 	e.hot.Bytes(trap)
 }
@@ -107,16 +104,15 @@ const (
 	stopBits = iota
 )
 
+// Gate implements target.Emitter.
+func (e *Emitter) Gate(held regs.Assignment) target.Gate { return target.Gate(e.doorsOf(held).enter) }
+
 // Run implements target.Emitter.
-func (e *Emitter) Run(at target.Offset, held *regs.Assignment) target.Stop {
-	a, known := e.cache.Arena, &e.recent[uint8(at>>4^at>>12)]
-	if known.at != at {
-		known.at, known.doors = at, e.doors[*held]
-	}
-	for doors, origin := known.doors, a.Frame.Code; ; {
-		if !e.floats {
-			enter(origin+uintptr(doors.enter), origin+uintptr(at), a)
-		} else if enter(origin+uintptr(doors.enterFloats), origin+uintptr(at), a); a.Frame.HostFloat&hostInexact != 0 {
+func (e *Emitter) Run(at target.Offset, gate target.Gate) target.Stop {
+	for a := e.cache.Arena; ; {
+		if origin := a.Frame.Code; !e.floats {
+			enter(origin+uintptr(gate), origin+uintptr(at), a)
+		} else if enter(origin+uintptr(gate-floatsBefore), origin+uintptr(at), a); a.Frame.HostFloat&hostInexact != 0 {
 			a.CSR.Slots[csrfile.SlotFFlags] |= uint32(fpu.Inexact)
 		}
 		stop := a.Frame.Exit
@@ -128,10 +124,10 @@ func (e *Emitter) Run(at target.Offset, held *regs.Assignment) target.Stop {
 			if answer := e.cache.Device(&x.Block.Ops[x.Op]); answer != block.Done {
 				return target.Stop{Number: stop >> stopBits, Answer: answer}
 			}
-			at, doors = x.Home, x.doors
+			at, gate = x.Home, x.gate
 		case target.Lookup:
 			e.cache.Lookup(x.Block, int(x.Op), block.Slot(a.Frame.Row))
-			at, doors = x.Home, x.doors
+			at, gate = x.Home, x.gate
 		default:
 			return target.Stop{Number: stop >> stopBits}
 		}
@@ -143,7 +139,14 @@ func (e *Emitter) doorsOf(held regs.Assignment) *doors {
 	if d != nil {
 		return d
 	}
-	d = &doors{enter: a.Here()}
+	a.Pad(floatsBefore)
+	d = &doors{enter: a.Here() + floatsBefore}
+	a.VEX(x86.FloatControl, x86.LoadControl, 0, x86.Mem(x86.DX, bias+cleanFloatAt))
+	a.Call(d.enter)
+	a.VEX(x86.FloatControl, x86.StoreControl, 0, field(hostFloatAt))
+	a.Return()
+	a.Pad(floatsBefore)
+
 	a.Op(x86.Lea.Wide(), base, x86.Mem(x86.DX, bias))
 	a.Load(budget, field(budgetAt))
 	a.VEX(x86.Movdqu.Long(), events, 0, field(eventsAt))
@@ -151,12 +154,6 @@ func (e *Emitter) doorsOf(held regs.Assignment) *doors {
 		a.Load(hostRegisters[i], home(r))
 	}
 	a.Op(x86.Indirect, x86.JumpTo, ax)
-
-	d.enterFloats = a.Here()
-	a.VEX(x86.FloatControl, x86.LoadControl, 0, x86.Mem(x86.DX, bias+cleanFloatAt))
-	a.Call(d.enter)
-	a.VEX(x86.FloatControl, x86.StoreControl, 0, field(hostFloatAt))
-	a.Return()
 
 	d.leave = a.Here()
 	a.Store(field(exitAt), x86.AX)

@@ -27,7 +27,7 @@ func (t *translator) leave(kind target.Kind, jump x86.Fixup) *target.Exit {
 		t.pay(t.owed)
 	}
 	t.stop(uint32(number) << stopBits)
-	t.exits[number].doors = t.doors
+	t.exits[number].gate = target.Gate(t.doors.enter)
 	return &t.exits[number].Exit
 }
 

@@ -10,6 +10,9 @@ import (
 // Offset is a position in the generated code. No entry is 0.
 type Offset uint32
 
+// Gate stands for the code that loads one assignment of registers.
+type Gate uint32
+
 // Emitter writes and runs host code. What it emits follows what it has emitted last, and can run after Commit.
 type Emitter interface {
 	// Start begins a piece of code that is to be jumped to.
@@ -34,9 +37,11 @@ type Emitter interface {
 	// Aim points the jump of an exit at an offset.
 	Aim(x *Exit, to Offset) error
 	Commit() error
+	// Gate gives the way from Go into code that has an assignment.
+	Gate(held regs.Assignment) Gate
 	// Run enters code with the registers, the budget and the events of the arena, and leaves them there again.
 	// It goes on by itself behind a Lookup, and behind a Device that is Done.
-	Run(at Offset, held *regs.Assignment) Stop
+	Run(at Offset, through Gate) Stop
 
 	// Full reports whether there is no room for another block. Reset makes room by forgetting all.
 	Full() bool
