@@ -70,8 +70,8 @@ type Cache struct {
 type contents struct {
 	blocks []*Block
 	keyed  map[keyedAt]*Block
-	// ops counts the ops of all blocks, and deadOps those of dropped ones.
-	ops, deadOps int
+	// ops counts the ops of all blocks, deadOps those of dropped ones, and joinOps those of others that only join.
+	ops, deadOps, joinOps int
 	// guarded are the halfwords on which blocks have come to depend.
 	guarded []uint32
 
@@ -124,7 +124,7 @@ func (c *Cache) empty() {
 func (c *Cache) Block(id ID) *Block { return c.blocks[id] }
 
 // Large reports whether there is so much code that its size counts for more than the speed of any one piece.
-func (c *Cache) Large() bool { return c.ops-c.deadOps >= c.LargeFrom }
+func (c *Cache) Large() bool { return c.ops-c.deadOps-c.joinOps >= c.LargeFrom }
 
 // Overflow asks for a flush at the next Tidy, because an engine has run out of room.
 func (c *Cache) Overflow() { c.overflown = true }
@@ -231,7 +231,9 @@ func (c *Cache) plan(p *Point) {
 		s.fixed++
 	}
 	b.ID, c.blocks, c.ops = ID(len(c.blocks)), append(c.blocks, b), c.ops+len(b.Ops)
-	c.enterBy(p, b, b.width)
+	if c.enterBy(p, b, b.width); b.joins {
+		c.joinOps += len(b.Ops)
+	}
 	c.planner.publish(b)
 }
 

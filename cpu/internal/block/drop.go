@@ -78,7 +78,9 @@ func (c *Cache) drop(b *Block) {
 		s.fixed--
 	}
 	c.blocks[b.ID] = nil
-	c.deadOps += len(b.Ops)
+	if c.deadOps += len(b.Ops); b.joins {
+		c.joinOps -= len(b.Ops)
+	}
 	c.Dropped(b)
 }
 

@@ -86,7 +86,12 @@ func (c *Cache) fill(at Slot, b *Block, row Slot, last int, end *ending) {
 	from, key := c.PointOf(row)
 	r := replay{timer: &c.replayer, key: key, lead: bus.Cycle(from.Lead)}
 	r.pipe = timing.Pipeline{State: from.State, Asks: bus.Never}
-	for i := from.from(); i < last; i++ {
+	first := from.from()
+	if known := c.Find(row, bailKey(last)); known != 0 && known != at && c.Trail == nil { // an mret comes here for each new target
+		c.Events(c.Entry(known)).AddTo(&r.pipe.Totals)
+		first, r.pipe.State, r.pipe.Now = last, c.points[c.Entry(known).Next].State, bus.Cycle(r.pipe.Totals[csr.Cycles])
+	}
+	for i := first; i < last; i++ {
 		if op := &b.Ops[i]; op.IsInstruction() {
 			r.run(op, op.onPath())
 		}

@@ -189,9 +189,11 @@ func (c *Cache) Stop(b *Block, op int, answer Answer) Outcome {
 	return Outcome{At: c.Bail(b, op+1, b.Start.Row, true).At}
 }
 
+func bailKey(op int) uint32 { return uint32(2*op + 1) }
+
 // Bail counts what a block has done in front of an op. Late says that it stops there for lack of budget.
 func (c *Cache) Bail(b *Block, op int, row Slot, late bool) Outcome {
-	at := c.findOrAdd(row, uint32(2*op+1))
+	at := c.findOrAdd(row, bailKey(op))
 	if c.Entry(at).Events == 0 {
 		c.fill(at, b, row, op, &ending{})
 	}
