@@ -19,7 +19,7 @@ func (e endingError) Error() string { return string(e) }
 
 const (
 	// probeEvery is the most cycles between looks for an endless loop.
-	probeEvery = 256 * slice
+	probeEvery = 1024 * slice
 	// longPending is how long a line may wait for mstatus.MIE before that looks like a mistake.
 	longPending = 32 * slice
 	// nearLimit is how far an endless loop is run to a limit even with AtOnce, to keep the totals of that limit.
@@ -28,7 +28,7 @@ const (
 
 // probeIsPlanned picks cycles that do not depend on how the run is cut into calls, and more of them early on.
 func (m *Machine) probeIsPlanned(sliceEnd bus.Cycle) bool {
-	early := sliceEnd == slice || sliceEnd == 8*slice || sliceEnd == 64*slice
+	early := sliceEnd == slice || sliceEnd == 8*slice || sliceEnd == 64*slice || sliceEnd == 256*slice
 	return early || sliceEnd%probeEvery == 0 || sliceEnd == m.secondLook
 }
 

@@ -16,7 +16,7 @@ import (
 )
 
 // warmup is how often an instruction is stepped before it is worth planning a block from it.
-const warmup = 12
+const warmup = 3
 
 // Machine is one SoC with its firmware. Machines share nothing, so many can
 // run at once, but each must be used from one goroutine at a time.

@@ -18,6 +18,8 @@ const (
 	// maxFixed is how many States get a block of their own at one address, before the rest share a keyed one.
 	maxFixed  = 4
 	largeFrom = 24_000
+	// joinPatience is how many times the warm-up it takes to plan a block that only joins another.
+	joinPatience = 5
 )
 
 // Config is what a Cache plans for.
@@ -136,7 +138,7 @@ func (c *Cache) Overflown() bool { return c.overflown }
 func (c *Cache) Tidy() {
 	if c.overflown {
 		if 2*c.deadOps < c.ops {
-			c.Warmup |= c.Warmup << 1 // too much is warm: be choosier
+			c.Warmup = min(2*c.Warmup, 255/joinPatience) // too much is warm: be choosier
 		}
 		c.Flush()
 	}
@@ -169,7 +171,7 @@ func (c *Cache) Visit(at *Point, pc bus.Addr, isHead bool) *Point {
 	if at != nil && (at.Block != nil || c.share(at)) {
 		return at
 	}
-	if s.heat < c.Warmup {
+	if s.heat < c.Warmup || s.marks&(planned|head) == planned && s.heat/joinPatience < c.Warmup {
 		s.heat, c.fence.visited = s.heat+1, max(c.fence.visited, pc)
 		return nil
 	}

@@ -148,7 +148,7 @@ func (e *Engine) versionFor(at *block.Point) (v *version, stepped bool) {
 
 // wantsCare reports whether deadlines fall within a block so often that a careful version is quicker than stepping up to them.
 func (e *Engine) wantsCare(t *translation) bool {
-	if t.shorts < e.cache.Warmup/2 {
+	if t.shorts < e.cache.Warmup {
 		t.shorts++
 		return false
 	}
