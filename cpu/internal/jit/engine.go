@@ -178,7 +178,7 @@ func (e *Engine) complete(number uint32) *block.Point {
 		e.linkTo(&x, func(x *target.Exit) { e.emitter.Leave(x, 0) })
 	case next.Block == nil:
 	case x.Block.Keyed():
-		e.linkEntry(&x, slot, row, next)
+		e.linkKeyed(&x, slot, row, next)
 	default:
 		e.linkExit(&x, number, slot, next)
 	}

@@ -112,6 +112,19 @@ func (e *Engine) linkEntry(x *target.Exit, slot, row block.Slot, next *block.Poi
 	e.cache.Link(slot, row, next, uint32(code))
 }
 
+// linkKeyed also makes the exit predict the first block that it leads to, or better, one that serves every State.
+func (e *Engine) linkKeyed(x *target.Exit, slot, row block.Slot, next *block.Point) {
+	if e.linkEntry(x, slot, row, next); e.cache.Overflown() {
+		return
+	}
+	if x.Kind == target.Unexpected || next.Block.Keyed() {
+		e.note(e.emitter.Predict(x.Prediction, target.Offset(e.cache.Entry(slot).Code)))
+	}
+	if x.Kind == target.Unexpected {
+		e.linkTo(x, e.emitter.Follow)
+	}
+}
+
 // linkCareful makes a block that finds the budget too small go on with its careful version, once there is one.
 func (e *Engine) linkCareful(x target.Exit) {
 	if v := &e.translationOf(x.Block).careful; v.entry != 0 && !e.cache.Overflown() {

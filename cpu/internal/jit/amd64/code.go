@@ -48,11 +48,19 @@ func (c *code) Commit() (err error) {
 	return err
 }
 
-// Aim implements target.Emitter.
-func (c *code) Aim(x *target.Exit, to target.Offset) error {
+// patch replaces the word in front of an offset.
+func (c *code) patch(end, value target.Offset) error {
 	var word [4]byte
-	binary.LittleEndian.PutUint32(word[:], uint32(to-x.Jump))
-	return c.memory.Write(int(x.Jump)-len(word), word[:])
+	binary.LittleEndian.PutUint32(word[:], uint32(value))
+	return c.memory.Write(int(end)-len(word), word[:])
+}
+
+// Aim implements target.Emitter.
+func (c *code) Aim(x *target.Exit, to target.Offset) error { return c.patch(x.Jump, to-x.Jump) }
+
+// Predict implements target.Emitter.
+func (c *code) Predict(p target.Prediction, code target.Offset) error {
+	return errors.Join(c.patch(p.Comparison, code), c.patch(p.Jump, code-p.Jump))
 }
 
 // Close implements target.Emitter.

@@ -78,12 +78,14 @@ func (t *translator) keyLatency() {
 	t.addToKey(x86.DX, t.keyShift())
 }
 
-// findEntry gives the op's entry, with the table's address in DX, and sets the flags by whether it is linked.
-func (t *translator) findEntry() x86.Operand {
-	entry := x86.Indexed(x86.DX, row, 0, int32(t.op.Exit))
+// entry gives the op's entry, once the table's address is in DX.
+func (t *translator) entry() x86.Operand { return x86.Indexed(x86.DX, row, 0, int32(t.op.Exit)) }
+
+// findEntry gives it, and sets the flags by whether it leads to some code.
+func (t *translator) findEntry(code uint32) x86.Operand {
 	t.Op(x86.Mov.Wide(), x86.DX, field(tableAt))
-	t.Imm(x86.Cmp, entry.Plus(entryCode), 0)
-	return entry
+	t.Imm(x86.Cmp, t.entry().Plus(entryCode), code)
+	return t.entry()
 }
 
 func (t *translator) countEntry(entry x86.Operand) {
@@ -99,19 +101,33 @@ func (t *translator) countEntry(entry x86.Operand) {
 
 func (t *translator) lookUp() {
 	again := t.Here()
-	entry := t.findEntry()
+	entry := t.findEntry(0)
 	t.aside(x86.Equal, &t.cold, func(x86.Offset) { t.leave(target.Lookup, 0).Home = target.Offset(again) })
 	t.countEntry(entry)
 	t.Load(row, entry.Plus(entryNext))
 	t.shadows = shadows{} // Go may have run in between
 }
 
+// exitByKey jumps straight to the code that it predicts, which the host foresees better than a jump through the entry.
 func (t *translator) exitByKey() {
+	const nowhere = codeSize
 	t.holdCommon()
-	entry := t.findEntry()
-	t.leaveIf(x86.Equal, target.Unlinked)
+	entry := t.findEntry(nowhere)
+	prediction := target.Prediction{Comparison: target.Offset(t.Here())}
+	t.aside(x86.NotEqual, &t.cold, func(resume x86.Offset) { t.leave(target.Unexpected, x86.Fixup(resume)).Prediction = prediction })
 	t.countEntry(entry)
-	t.follow(entry)
+	t.Load(row, entry.Plus(entryNext))
+	prediction.Jump = target.Offset(t.Jump(x86.Always, 0))
+}
+
+// Follow implements target.Emitter.
+func (e *Emitter) Follow(x *target.Exit) {
+	t := e.translatorAt(x)
+	t.Imm(x86.Cmp, t.entry().Plus(entryCode), 0)
+	t.aside(x86.Equal, &t.cold, func(x86.Offset) { t.leave(target.Unlinked, 0).Prediction = x.Prediction })
+	t.countEntry(t.entry())
+	t.follow(t.entry())
+	t.finish()
 }
 
 // follow goes on with the code of an entry.

@@ -26,6 +26,8 @@ type Emitter interface {
 	// Search emits one that finds its edge in the table.
 	Expect(x *Exit, to bus.Addr)
 	Search(x *Exit)
+	// Follow emits what an Unexpected exit needs to go on with any entry.
+	Follow(x *Exit)
 	// Reassign moves registers between the host's and their homes.
 	Reassign(from, to regs.Assignment)
 	// Admit sets the row, and holds back the lead, for a point of a keyed block. Charged says that an entry has done the latter.
@@ -36,6 +38,8 @@ type Emitter interface {
 	Exit(number uint32) *Exit
 	// Aim points the jump of an exit at an offset.
 	Aim(x *Exit, to Offset) error
+	// Predict makes a keyed exit jump straight to some code for the entries that lead there.
+	Predict(p Prediction, code Offset) error
 	Commit() error
 	// Gate gives the way from Go into code that has an assignment.
 	Gate(held regs.Assignment) Gate
@@ -81,7 +85,8 @@ const (
 	Branch Kind = iota
 	// End ends a fixed block, and has counted its entry.
 	End
-	// Unlinked has found an entry of a keyed block that is not linked.
+	// Unexpected has found an entry of a keyed block that does not lead where it predicts, and Unlinked one that is not linked.
+	Unexpected
 	Unlinked
 	// Lookup has done so in the middle of the block, and is to be run again from Home.
 	Lookup
@@ -106,4 +111,8 @@ type Exit struct {
 	Op         uint16
 	Kind       Kind
 	Style      Style
+	Prediction Prediction
 }
+
+// Prediction is where a keyed exit has the code that it expects: at the end of a comparison and of a jump.
+type Prediction struct{ Comparison, Jump Offset }
