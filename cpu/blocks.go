@@ -55,7 +55,7 @@ func (h *Hart) flushed() {
 // plannable reports whether the next instruction runs as a plan assumes.
 func (h *Hart) plannable() bool {
 	special := h.config.StepOnly || h.pipe.Settling || h.lag.active() || h.fresh || h.probe.left != 0 ||
-		h.debug.hooks.Step != nil || h.request.Raised && h.arena.CSR.Interruptible()
+		h.debug.hooks.Step != nil || h.request.Raised && h.arena.CSR.Interruptible() || h.pipe.Asks < h.pipe.Now+block.Overrun
 	return !special
 }
 
@@ -92,10 +92,6 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) block.Outcome {
 	}
 	if at.Block.Idle {
 		return block.Outcome{Stepped: true, From: at.Block}
-	}
-	if pipe.Asks < pipe.Now+block.Overrun {
-		h.at = nil
-		return block.Outcome{Stepped: true}
 	}
 	if !h.traps.faultIsOpen() {
 		cycles = h.latest

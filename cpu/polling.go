@@ -55,6 +55,11 @@ type lapStart struct {
 	csrs  csrfile.File
 }
 
+func (s *lapStart) take(h *Hart) {
+	s.state, s.pipe, s.regs, s.csrs = h.state, *h.pipe, [isa.NoReg]uint32(h.arena.Regs[:]), h.arena.CSR
+	h.polling.lap = h.polling.lap[:0]
+}
+
 // afterDeviceLoad fast-forwards a loop that polls a device.
 func (h *Hart) afterDeviceLoad(cycles bus.Cycle, steps uint64) {
 	p := &h.polling
@@ -86,9 +91,9 @@ func (h *Hart) steadyUntil() bus.Cycle {
 // nothing. Further laps must then be the same, until a device changes or a
 // limit comes, and they are added up at once. It reports whether it found a loop.
 func (h *Hart) skipLaps(cycles bus.Cycle, steps uint64) bool {
-	h.polling.lap = h.polling.lap[:0]
-	// The first lap only settles the pipeline, and registers from before the loop.
-	start, until, settled := lapStart{state: h.state}, bus.Never, false
+	var start lapStart
+	start.take(h)
+	until, settled := bus.Never, false
 	for range longestPollingLoop {
 		if h.pipe.Now >= cycles || h.Steps() >= steps || !h.stepInertly() {
 			return false
@@ -98,12 +103,12 @@ func (h *Hart) skipLaps(cycles bus.Cycle, steps uint64) bool {
 		}
 		switch {
 		case !h.polling.loaded || h.pc != start.state.pc:
-		case !settled:
-			h.polling.lap = h.polling.lap[:0]
-			start, settled = lapStart{h.state, *h.pipe, [isa.NoReg]uint32(h.arena.Regs[:]), h.arena.CSR}, true
 		case h.isBackAt(&start):
 			h.repeatLap(&start, min(until, cycles), steps)
 			return true
+		case !settled: // the first lap may have settled the pipeline, and registers from before the loop
+			start.take(h)
+			settled = true
 		}
 	}
 	return false

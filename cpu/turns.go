@@ -39,7 +39,7 @@ func (h *Hart) turnKey(kind turnKind) (block.TurnKey, bool) {
 	}
 	if kind == finishing {
 		t := &op.Transfer[0]
-		if op.Transfers > 1 || t.Frozen != 0 || t.Wait > longestWait || in.Class == isa.ClassBranch || in.Class == isa.ClassDivide {
+		if op.Transfers > 1 || t.Frozen != 0 || t.Wait > longestWait || in.Class == isa.ClassDivide {
 			return block.TurnKey{}, false
 		}
 		if op.Follower != nil {
@@ -50,7 +50,7 @@ func (h *Hart) turnKey(kind turnKind) (block.TurnKey, bool) {
 		}
 	}
 	if op.Redirects {
-		how |= uint64(h.cache.Realm()) << 48
+		how |= uint64(h.cache.Realm())<<48 | 1<<6
 	}
 	how |= uint64(alu.Bit(op.Next.Split)|alu.Bit(op.Target.Split)<<1)<<4 | uint64(in.Class)<<8 | uint64(op.Latency)<<16
 	return block.TurnKey{What: uint64(in.Raw)<<32 | uint64(other), How: how}, true

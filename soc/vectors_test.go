@@ -64,9 +64,6 @@ func TestVectors(t *testing.T) {
 				t.Run(strings.TrimSuffix(filepath.Base(path), ".elf")+"/"+way.name, func(t *testing.T) {
 					config := set.config
 					way.adjust(&config)
-					if config.Engine == JIT {
-						config.Engine = Auto
-					}
 					checkVector(t, path, config)
 				})
 			}
