@@ -11,7 +11,7 @@ import (
 
 // The code here does what csrfile.File does in Access and EndCycle, with the events in the frame's Moment.
 
-// countingRoutines are shared by all blocks. They change only AX and DX.
+// countingRoutines are shared by all blocks. They change only the scratch registers.
 type countingRoutines struct {
 	// skip keeps the events so far from all counters; catchUp first adds them to those that run.
 	skip, catchUp x86.Offset
@@ -72,14 +72,61 @@ func (t *translator) catchUp(n int) {
 	})
 }
 
+// fourInOrder reports whether four counters have the events, and so the lanes, of their own numbers.
+func (t *translator) fourInOrder(first int) bool {
+	for n := first; n < first+4; n++ {
+		if lane, ok := arena.Lane(csr.Event(n)); !ok || lane != n || t.cache.Arena.CSR.Source(n) != csr.Event(n) {
+			return false
+		}
+	}
+	return true
+}
+
+// fourTotals leaves theirs in v1.
+func (t *translator) fourTotals(first int) {
+	t.VEX(x86.Pmovzxwq.Long(), v1, 0, field(momentAt+2*int32(first)))
+	t.VEX(x86.Paddq.Long(), v1, v1, field(totalsAt+8*int32(first)))
+}
+
+// catchUpFour goes one by one only if a counter overflows.
+func (t *translator) catchUpFour(first int) {
+	const high = math.MaxUint32 << 32
+	bits, values := t.code.vector(arena.Events{1 << first, 2 << first, 4 << first, 8 << first}), slot(csrfile.CounterSlot(first))
+	t.fourTotals(first)
+	t.VEX(x86.Pbroadcastd.Long(), v3, 0, running)
+	t.VEX(x86.Pand.Long(), v3, v3, bits)
+	t.VEX(x86.Pcmpeqq.Long(), v3, v3, bits)
+	t.VEX(x86.Psubq.Long(), v2, v1, seen(first))
+	t.VEX(x86.Pand.Long(), v2, v2, v3.Operand())
+	t.VEX(x86.Pmovzxdq.Long(), v3, 0, values)
+	t.VEX(x86.Paddq.Long(), v2, v2, v3.Operand())
+	t.VEX(x86.Ptest.Long(), v2, 0, t.code.vector(arena.Events{high, high, high, high}))
+	var done x86.Offset
+	t.aside(x86.NotEqual, &t.cold, func(x86.Offset) {
+		for n := first; n < first+4; n++ {
+			t.catchUp(n)
+		}
+		t.Jump(x86.Always, done)
+	})
+	t.VEX(x86.MovdquTo.Long(), v1, 0, seen(first))
+	t.VEX(x86.Movdqu.Long(), v3, 0, t.code.vector(arena.Events{2 << 32, 6<<32 | 4}))
+	t.VEX(x86.Permd.Long(), v2, v3, v2.Operand())
+	t.VEX(x86.MovdquTo, v2, 0, values)
+	done = t.Here()
+}
+
 func (t *translator) routines() *countingRoutines {
 	r, section := &t.counting, t.Assembler
 	if r.skip != 0 {
 		return r
 	}
 	t.Assembler, r.skip = &t.shared, t.shared.Here()
-	for n := range csr.NumCounters {
-		if t.total(n) {
+	for n := 0; n < csr.NumCounters; n++ {
+		if t.fourInOrder(n) {
+			t.fourTotals(n)
+			t.VEX(x86.MovdquTo.Long(), v1, 0, seen(n))
+			n += 3
+		} else if t.total(n) {
 			t.Op(x86.MovTo.Wide(), x86.AX, seen(n))
 		}
 	}
@@ -88,8 +135,13 @@ func (t *translator) routines() *countingRoutines {
 	r.catchUp = t.Here()
 	t.Imm(x86.Cmp, running, 0)
 	t.Jump(x86.Equal, r.skip)
-	for n := range csr.NumCounters {
-		t.catchUp(n)
+	for n := 0; n < csr.NumCounters; n++ {
+		if t.fourInOrder(n) {
+			t.catchUpFour(n)
+			n += 3
+		} else {
+			t.catchUp(n)
+		}
 	}
 	t.ReturnNear()
 

@@ -92,6 +92,13 @@ var (
 	ShiftQuads  = extended(prefix66, 0x73) // immediate
 	Pmovsxbw    = packed38(0x20)
 	Pmovzxbw    = packed38(0x30)
+	Pmovzxwq    = packed38(0x34)
+	Pmovzxdq    = packed38(0x35)
+	Paddq       = extended(prefix66, 0xD4)
+	Psubq       = extended(prefix66, 0xFB)
+	Pcmpeqq     = packed38(0x29)
+	Ptest       = packed38(0x17)
+	Permd       = packed38(0x36)
 
 	Padd       = Lanes{extended(prefix66, 0xFC), extended(prefix66, 0xFD)}
 	Psub       = Lanes{extended(prefix66, 0xF8), extended(prefix66, 0xF9)}
