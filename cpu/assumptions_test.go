@@ -1,6 +1,7 @@
 package cpu
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -23,19 +24,26 @@ func (a *assembler) repeat(passes uint32, body func()) {
 	a.emit(branch(bne, passReg, 0, top-a.here()))
 }
 
-func requireResult(t *testing.T, result uint32, entry bus.Addr, pieces ...*assembler) {
+// requireLikeOracle gives what the program leaves in resultReg.
+func requireLikeOracle(t *testing.T, m model, entry bus.Addr, pieces ...*assembler) uint32 {
 	const cycles = 20_000
+	run := func(e engine) (*rig, Stop) {
+		r := newRig(t, m, e, entry, pieces...)
+		r.SetHooks(Hooks{})
+		return r, r.runTo(cycles, noLimit)
+	}
+	want, wantStop := run(oracle)
+	for _, e := range engines() {
+		got, stop := run(e)
+		require.Equal(t, wantStop, stop)
+		requireSame(t, want, got, m.name+"/"+e.name)
+	}
+	return want.Reg(int(resultReg))
+}
+
+func requireResult(t *testing.T, result uint32, entry bus.Addr, pieces ...*assembler) {
 	for _, m := range models() {
-		want := newRig(t, m, oracle, entry, pieces...)
-		want.SetHooks(Hooks{})
-		want.runTo(cycles, noLimit)
-		require.Equal(t, result, want.Reg(int(resultReg)), m.name)
-		for _, e := range engines() {
-			got := newRig(t, m, e, entry, pieces...)
-			got.SetHooks(Hooks{})
-			got.runTo(cycles, noLimit)
-			requireSame(t, want, got, m.name+"/"+e.name)
-		}
+		require.Equal(t, result, requireLikeOracle(t, m, entry, pieces...), m.name)
 	}
 }
 
@@ -82,4 +90,28 @@ func TestAnEcallWhoseHandlerMoves(t *testing.T) {
 	a.emit(jal(0, 0))
 	const withBitSet = 96
 	requireResult(t, passes-withBitSet+1000*withBitSet, a.origin, handler(codeBase, 1), handler(codeBase+second, 1000), a)
+}
+
+func TestAnAccessorThatServesManyDevices(t *testing.T) {
+	const passes, fll, misaligned, unmapped = 60, 0x1A100004, timerBase + 9, 0x1A10E000
+	a := &assembler{origin: codeBase}
+	a.emit(lw(valueReg, pointerReg, 0), add(handlerSum, handlerSum, valueReg), addi(resultReg, resultReg, 1), jalr(0, isa.RA, 0))
+	entry := a.here()
+	a.li(handlerA, uint32(a.origin))
+	read := func(addr uint32) {
+		a.li(pointerReg, addr)
+		a.emit(jalr(isa.RA, handlerA, 0))
+	}
+	a.repeat(passes, func() {
+		read(timerBase + 8)
+		read(gpioOut)
+	})
+	for _, last := range []uint32{fll, misaligned, unmapped, 0x1A000000, uint32(valueTable), 0x100} {
+		a := &assembler{origin: a.origin, code: slices.Clone(a.code)}
+		a.li(pointerReg, last)
+		a.emit(jalr(isa.RA, handlerA, 0), jal(0, 0))
+		for _, m := range models() {
+			require.GreaterOrEqual(t, requireLikeOracle(t, m, entry, a), uint32(2*passes))
+		}
+	}
 }

@@ -109,8 +109,11 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) block.Outcome {
 
 	outcome := h.engine.Run(at, int32(budget))
 
+	if h.traits.Pipelined { // RI5CY counts none of these as an instruction
+		h.uncounted += uint64(frame.Traps.Passed + frame.Fences)
+	}
 	trapped := frame.Traps.Passed != 0
-	if trapped {
+	if frame.Fences = 0; trapped {
 		h.followTraps(&frame.Traps)
 	}
 	if frame.Trailed != 0 {

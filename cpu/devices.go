@@ -36,11 +36,12 @@ func (h *Hart) accessDevice(t *timing.Transfer, size uint8, store bool, data uin
 // callDevice makes an access for a block, in the middle of which the core stands. It declines one during which
 // something may happen that needs the core's state: a deadline, a hook, or the skipping of a loop.
 func (h *Hart) callDevice(op *block.Op) block.Answer {
-	const longestAccess = 8
+	const margin = 4
 	a, in := h.arena, &op.Inst
 	addr, store := bus.Addr(a.Regs[in.Rs1]+in.Imm), in.Class == isa.ClassStore
 	grant := a.Pipe.Now + bus.Cycle(a.Frame.Events.Cycles()) + bus.Cycle(op.Value)
-	if addr != op.Access.Addr || grant+longestAccess >= min(h.request.Until, a.Pipe.Asks) || h.debug.watchesDevices || h.polling.wantsLook(store) {
+	if grant+bus.Cycle(op.Latency)+margin >= min(h.request.Until, a.Pipe.Asks) || h.debug.watchesDevices ||
+		addr != op.Access.Addr && !h.answersAlike(op, addr) || h.polling.wantsLook(store) {
 		return block.Declined
 	}
 	value, wait, outcome := h.quick.Word(addr, store, a.Regs[in.Rs2], grant, op.PC)
@@ -59,4 +60,11 @@ func (h *Hart) callDevice(op *block.Op) block.Answer {
 	}
 	h.request.Until = 0
 	return block.Unsettling
+}
+
+// answersAlike reports whether the plan for one word of a device holds for another, as in a driver's accessor function.
+func (h *Hart) answersAlike(op *block.Op, addr bus.Addr) bool {
+	wait, ok := h.quick.Wait(addr)
+	planned, actual := timing.Transfer{Addr: op.Access.Addr, Wait: bus.Cycle(op.Latency)}, timing.Transfer{Addr: addr, Wait: wait}
+	return ok && addr%4 == 0 && actual.Route() == planned.Route() && !h.ram.Holds(h.Unalias(addr), 1) && !h.arena.CSR.UserMode()
 }

@@ -22,7 +22,7 @@ func (g *generator) excursion(depth int) {
 		g.transfer()
 	case choice < 7:
 		g.straight(g.IntN(3))
-		g.emit(ecall)
+		g.emit([]uint32{ecall, fence}[g.IntN(2)])
 	case choice < 8:
 		g.returnWithoutTrap()
 	case depth == 0:

@@ -446,10 +446,10 @@ func (g *generator) system() {
 	case 5, 6:
 		g.emit(csrr(r, csr.PCCR0+csr.Number(g.IntN(csr.NumCounters))))
 	case 7:
-		n := []csr.Number{csr.LPStart0, csr.LPEnd0, csr.LPCount0, csr.LPStart1, csr.LPEnd1, csr.LPCount1}[g.IntN(6)]
+		n := []csr.Number{csr.LPStart0, csr.LPEnd0, csr.LPCount0, csr.LPStart1, csr.LPEnd1, csr.LPCount1, csr.FCSR, csr.FCSR}[g.IntN(8)]
 		g.emit(csrr(r, n), csrw(n, r))
 	default:
-		n := []csr.Number{csr.FFlags, csr.FFlags, csr.FFlags, csr.MScratch, csr.MCause, csr.DScratch0, csr.MISA, csr.PCCR0 + 1, csr.PCCRAll}[g.IntN(9)]
+		n := []csr.Number{csr.FFlags, csr.FFlags, csr.FCSR, csr.MScratch, csr.MCause, csr.DScratch0, csr.MISA, csr.PCCR0 + 1, csr.PCCRAll}[g.IntN(9)]
 		g.emit(typeI(0x73, []uint32{1, 2, 3, 5, 6, 7}[g.IntN(6)], r, g.reg(), uint32(n)))
 	}
 }

@@ -75,9 +75,6 @@ func (h *Hart) followTraps(run *arena.Traps) {
 	if run.Open == 0 {
 		h.traps.returned()
 	}
-	if h.traits.Pipelined {
-		h.uncounted += uint64(run.Passed)
-	}
 	run.Passed, run.Call = 0, 0
 }
 

@@ -40,6 +40,12 @@ func (b *Board) Word(addr bus.Addr, write bool, value uint32, at bus.Cycle, pc b
 	return read, s.wait, outcome
 }
 
+// Wait implements platform.Quick.
+func (b *Board) Wait(addr bus.Addr) (bus.Cycle, bool) {
+	s := b.find(addr)
+	return s.wait, s.plain
+}
+
 // Access implements platform.Platform.
 func (b *Board) Access(a platform.Access) platform.Reply {
 	if a.Size == 4 {

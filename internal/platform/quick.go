@@ -20,6 +20,8 @@ const (
 type Quick interface {
 	// Word is Access for an aligned word. It declines whatever needs more of a Reply than it has.
 	Word(addr bus.Addr, write bool, value uint32, at bus.Cycle, pc bus.Addr) (read uint32, wait bus.Cycle, outcome Outcome)
+	// Wait gives what Word would, without an access. It reports false if Word would always decline.
+	Wait(addr bus.Addr) (bus.Cycle, bool)
 	// Update is Poll, or Sleep for a core that is asleep, into a Request of the caller's.
 	Update(request *Request, at bus.Cycle, asleep bool) error
 }

@@ -73,6 +73,8 @@ type Frame struct {
 	// HostFloat is room for the host's floating-point control word.
 	HostFloat, CleanFloat uint32
 	Traps                 Traps
+	// Fences counts those that blocks have run.
+	Fences uint32
 	// Told is 0, or the address of the store or the trap instruction that has called Tell.
 	Told uint32
 }

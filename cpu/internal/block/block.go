@@ -17,6 +17,7 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/timing"
+	"github.com/pulpemu/pulpemu/csr"
 )
 
 // ID counts blocks from 0 since the last flush.
@@ -79,11 +80,14 @@ const (
 	TrapReturn
 	// Trap is an ecall that leads to Target. It bails unless mtvec is Value, and within another trap.
 	Trap
+	// Fence only refetches what follows it.
+	Fence
 	// Divide spends any cycles beyond timing.SteadyDivide, and bails if it is quicker than that.
 	Divide
 	// TimedFloat is an fdiv or fsqrt that bails unless it has its Latency.
 	TimedFloat
-	// Device is an access to the word at Access.Addr, which Config.Device makes. Value is when it is granted.
+	// Device is an access to a word that takes as long as the one at Access.Addr, and which Config.Device makes.
+	// Value is when it is granted.
 	Device
 	// Counter accesses Value, a csrfile.Target, at its Moment.
 	Counter
@@ -211,6 +215,9 @@ func (op *Op) Depart(a *arena.Arena) {
 func (op *Op) MayEnableInterrupts() bool {
 	return op.Storage.Slot == csrfile.SlotMStatus && op.Inst.Op != isa.CSRClear && op.Inst.WritesCSR()
 }
+
+// HasFRM reports whether it is an access to fcsr, whose Storage is fflags. It bails if it would change frm.
+func (op *Op) HasFRM() bool { return csr.Number(op.Inst.Imm) == csr.FCSR }
 
 // MovesLoopEnd reports whether it is a CSR access that must bail if it writes an address in RAM that is not among arena.LoopEnds.
 func (op *Op) MovesLoopEnd() bool {

@@ -125,7 +125,7 @@ func (p *planner) publish(b *Block) {
 			s := p.site(op.PC)
 			s.marks, s.heat = s.marks|planned, 0
 			switch {
-			case op.Kind == ExitIfTaken || b.joins && op.onPath() != nil:
+			case op.Kind == ExitIfTaken || b.joins && op.onPath() != nil && op.Kind != Fence:
 				p.makeHead(op.Target.PC)
 			case op.loopBack || op.Kind == ExitIfNotTaken || op.Kind == Trap:
 				p.makeHead(op.Next.PC)
@@ -177,7 +177,7 @@ func (p *planner) instruction() verdict {
 		return accepted
 	}
 	in, ok := p.Cache.instruction(p.pc)
-	if !ok || !in.Issues() && !p.holdsTrap(&in) || in.Is(isa.EventLoad) || p.marked(p.pc, stop) || !p.Arena.CSR.AllowsAll(csrfile.MayExecute, uint32(p.pc), in.Len) {
+	if !ok || !in.Issues() && !p.holdsSystem(&in) || in.Is(isa.EventLoad) || p.marked(p.pc, stop) || !p.Arena.CSR.AllowsAll(csrfile.MayExecute, uint32(p.pc), in.Len) {
 		return refused
 	}
 	op := &Op{Inst: in, Next: timing.Place{PC: p.pc + bus.Addr(in.Len)}}
@@ -189,6 +189,8 @@ func (p *planner) instruction() verdict {
 		return p.branch(op)
 	case isa.ClassJump:
 		return p.jump(op)
+	case isa.ClassFence:
+		return p.refetch(op)
 	case isa.ClassTrap:
 		return p.trap(op)
 	case isa.ClassReturn:

@@ -85,7 +85,7 @@ func (p *planner) access(op *Op) verdict {
 	return accepted
 }
 
-// deviceAccess calls out of the block for a word that has always been the same device's.
+// deviceAccess calls out of the block for a word that has always been a device's.
 func (p *planner) deviceAccess(op *Op, s *site) verdict {
 	in := &op.Inst
 	if s.marks&(quickDevice|awkward) != quickDevice || in.Size != 4 || in.Is(isa.PostIncrement|isa.Indexed) || op.loopBack || p.settling.pending() ||

@@ -24,6 +24,9 @@ func (p *planner) accessCSR(op *Op) verdict {
 		return accepted
 	}
 	storage, plain := csrs.Plain(n)
+	if n == csr.FCSR {
+		storage, plain = csrs.Plain(csr.FFlags)
+	}
 	lags := storage.Slot == csrfile.SlotFRM || storage.Slot.IsLoop() && p.nearLoopEnd(LoopReach)
 	if !plain || lags && in.WritesCSR() {
 		return refused

@@ -2,7 +2,6 @@ package block
 
 import (
 	"github.com/pulpemu/pulpemu/bus"
-	"github.com/pulpemu/pulpemu/cpu/internal/csrfile"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 )
 
@@ -129,21 +128,5 @@ func (p *planner) indirect(op *Op) verdict {
 		p.closeSegment()
 		p.done = true
 	}
-	return accepted
-}
-
-// holdsTrap reports whether the block can have an instruction that the controller carries out.
-func (p *planner) holdsTrap(in *isa.Inst) bool {
-	return (in.Op == isa.Ecall || in.Op == isa.Mret) && p.block.mode.Realm == 0 && !p.settling.pending()
-}
-
-// trap follows an ecall into its handler.
-func (p *planner) trap(op *Op) verdict {
-	op.Kind, op.Value, op.Tells = Trap, p.Arena.CSR.Slots[csrfile.SlotMTVec], p.WatchTraps
-	if p.isLoopEnd(bus.Addr(op.Value&^3)) || !p.placeTarget(op, bus.Addr(op.Value&^3)) {
-		return refused
-	}
-	p.commit(op)
-	p.turned, p.returns = true, nil
 	return accepted
 }

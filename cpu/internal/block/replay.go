@@ -69,7 +69,7 @@ func (a *Access) address(key uint32) bus.Addr {
 
 // onPath gives where an op redirects to if the block goes on behind it, or nil.
 func (op *Op) onPath() *timing.Place {
-	if op.Kind == ExitIfNotTaken || op.Inst.Class == isa.ClassJump || op.Kind == Trap || op.Kind == TrapReturn {
+	if op.Kind == ExitIfNotTaken || op.Inst.Class == isa.ClassJump || op.Kind >= TrapReturn && op.Kind <= Fence {
 		return &op.Target
 	}
 	return nil

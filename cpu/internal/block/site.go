@@ -48,7 +48,7 @@ const (
 	solo
 	// oddLatency says that the divide or root here has been quicker than usual.
 	oddLatency
-	// quickDevice says that the access has gone to a device the short way; awkward, that it has gone elsewhere or otherwise too.
+	// quickDevice says that the access has gone to a device the short way; awkward, that it has also gone otherwise, or taken another time.
 	quickDevice
 	awkward
 )
@@ -149,10 +149,14 @@ func (c *Cache) noteAccess(s *site, addr bus.Addr, size uint8) {
 
 // Answered records how a device has answered the access at pc.
 func (c *Cache) Answered(pc, addr bus.Addr, wait bus.Cycle, quick bool) {
-	const longestWait = 4
+	longestWait := bus.Cycle(12)
+	if c.traits.Pipelined {
+		longestWait = 4 // the access stays in execute, which Overrun has to cover
+	}
+	route := func(addr bus.Addr, wait bus.Cycle) uint16 { return (&timing.Transfer{Addr: addr, Wait: wait}).Route() }
 	switch s := c.site(pc); {
 	case s == nil || s.regions != outside:
-	case !quick || wait > longestWait || s.marks&quickDevice != 0 && (s.last != addr || s.wait != uint8(wait)):
+	case !quick || wait > longestWait || s.marks&quickDevice != 0 && route(s.last, bus.Cycle(s.wait)) != route(addr, wait):
 		s.learn(awkward)
 	default:
 		s.last, s.wait = addr, uint8(wait)

@@ -79,6 +79,8 @@ type Storage struct {
 
 const (
 	allBits = 0xFFFFFFFF
+	// FRMShift and FRMBits say where frm lies in fcsr.
+	FRMShift, FRMBits = 5, 7 << 5
 	// debugVersion shows in dcsr from its first access on.
 	debugVersion = 4 << 28
 )
@@ -218,7 +220,7 @@ func (f *File) Peek(n csr.Number, totals *csr.Totals) uint32 {
 	case f.isCounting(n):
 		return f.peekCounting(n, totals)
 	case n == csr.FCSR:
-		return f.Slots[SlotFRM]<<5 | f.Slots[SlotFFlags]
+		return f.Slots[SlotFRM]<<FRMShift | f.Slots[SlotFFlags]
 	case n == csr.UStatus:
 		return f.Slots[SlotMStatus] & f.storage(n).Writable
 	case isPMPAddr(n):
@@ -233,7 +235,7 @@ func (f *File) Poke(n csr.Number, v uint32, totals *csr.Totals) {
 	case f.isCounting(n):
 		f.pokeCounting(n, v, totals)
 	case n == csr.FCSR:
-		f.Poke(csr.FRM, v>>5, totals)
+		f.Poke(csr.FRM, v>>FRMShift, totals)
 		f.Poke(csr.FFlags, v, totals)
 	default:
 		s := f.storage(n)

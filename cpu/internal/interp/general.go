@@ -38,6 +38,8 @@ func (e *Engine) general(a *arena.Arena, b *block.Block, op *block.Op) bool {
 		if op.Tells {
 			a.Frame.Tell(uint32(op.PC))
 		}
+	case block.Fence:
+		a.Frame.Fences++
 	case block.Counter:
 		operation, operand := CSROperation(a, in)
 		x[destination(in.Rd)] = a.CSR.Access(csr.Number(in.Imm), operation, operand, e.totalsAt(a, b, op))
@@ -151,6 +153,11 @@ func (e *Engine) accessCSR(a *arena.Arena, op *block.Op) bool {
 	operation, operand := CSROperation(a, &op.Inst)
 	old := *register
 	updated := old&^writable | operation.Apply(old, operand)&writable
+	if op.HasFRM() {
+		if old |= a.CSR.Slots[csrfile.SlotFRM] << csrfile.FRMShift; (old^operation.Apply(old, operand))&csrfile.FRMBits != 0 {
+			return false
+		}
+	}
 	if a.Raised != 0 && op.MayEnableInterrupts() {
 		return false
 	}

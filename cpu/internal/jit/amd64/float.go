@@ -25,7 +25,7 @@ func (t *translator) float() {
 		t.injectSign()
 	case in.Op >= isa.FMin && in.Op <= isa.FLe:
 		t.compareFloats()
-	case (in.Op == isa.FToInt || in.Op == isa.FToUint) && mode != fpu.NearestMax:
+	case in.Op == isa.FToInt || in.Op == isa.FToUint:
 		t.toInteger(mode)
 	case in.Op == isa.FClass:
 		t.classify()
@@ -141,9 +141,9 @@ func (t *translator) classify() {
 }
 
 func (t *translator) toInteger(mode fpu.Mode) {
-	const suppressInexact = 8
+	const truncate, suppressInexact = 3, 8
 	in := t.in
-	control := [...]byte{fpu.NearestEven: 0, fpu.Down: 1, fpu.Up: 2, fpu.TowardZero: 3}[mode]
+	control := [...]byte{fpu.NearestEven: 0, fpu.Down: 1, fpu.Up: 2, fpu.TowardZero: truncate, fpu.NearestMax: truncate}[mode]
 	if t.fpu.QuietConversions {
 		control |= suppressInexact
 	}
@@ -157,9 +157,15 @@ func (t *translator) toInteger(mode fpu.Mode) {
 	}
 	t.bailIf(x86.AboveOrEqual)
 	t.VEX(x86.Movd, v1, 0, t.at[in.Rs1])
-	t.packed(x86.Roundss, v1.Operand())
+	t.VEX(x86.Roundss, v2, v1, v1.Operand())
 	t.Bytes(control)
-	t.VEX(x86.Cvttss2si.Wide(), x86.AX, 0, v1.Operand())
+	if mode == fpu.NearestMax { // the host has no such mode, but twice the value, cut off, less the value, cut off, is that
+		t.packed(x86.Addss, v1.Operand())
+		t.packed(x86.Roundss, v1.Operand())
+		t.Bytes(truncate | suppressInexact)
+		t.VEX(x86.Subss, v2, v1, v2.Operand())
+	}
+	t.VEX(x86.Cvttss2si.Wide(), x86.AX, 0, v2.Operand())
 	t.set(in.Rd, x86.AX)
 }
 

@@ -54,6 +54,7 @@ const (
 	deadlineAt   = frameAt + int32(unsafe.Offsetof(arena.Frame{}.Deadline))
 	trailedAt    = frameAt + int32(unsafe.Offsetof(arena.Frame{}.Trailed))
 	toldAt       = frameAt + int32(unsafe.Offsetof(arena.Frame{}.Told))
+	fencesAt     = frameAt + int32(unsafe.Offsetof(arena.Frame{}.Fences))
 	hostFloatAt  = frameAt + int32(unsafe.Offsetof(arena.Frame{}.HostFloat))
 	cleanFloatAt = frameAt + int32(unsafe.Offsetof(arena.Frame{}.CleanFloat))
 )

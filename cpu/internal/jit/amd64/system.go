@@ -20,6 +20,10 @@ func (t *translator) accessCSR() {
 	if storage.Slot == csrfile.SlotFFlags && (in.Op != isa.CSRSet || in.Rd != isa.Zero) {
 		t.collectInexact()
 	}
+	if t.op.HasFRM() {
+		t.accessFCSR()
+		return
+	}
 	register := slot(storage.Slot)
 	for n := range uint8(2) {
 		if storage.Slot == csrfile.SlotLoopCount.OfLoop(n) {
@@ -43,6 +47,20 @@ func (t *translator) accessCSR() {
 	} else {
 		t.set(in.Rd, x86.DX)
 	}
+}
+
+func (t *translator) accessFCSR() {
+	t.Load(x86.DX, slot(csrfile.SlotFRM))
+	t.Shift(x86.Shl, dx, csrfile.FRMShift)
+	if t.Op(x86.Or.From(), x86.DX, slot(csrfile.SlotFFlags)); t.in.WritesCSR() {
+		t.applyCSR()
+		t.Op(x86.Xor.From(), x86.AX, dx)
+		t.TestImm(ax, csrfile.FRMBits)
+		t.bailIf(x86.NotEqual)
+		t.Imm(x86.And, ax, t.op.Storage.Writable)
+		t.Op(x86.Xor.To(), x86.AX, slot(csrfile.SlotFFlags))
+	}
+	t.set(t.in.Rd, x86.DX)
 }
 
 // csrOperand leaves the operand of a CSR access in AX.

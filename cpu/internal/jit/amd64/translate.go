@@ -162,6 +162,8 @@ func (t *translator) translateOp() {
 		t.jumpElsewhere(x86.Always)
 	case block.Trap:
 		t.trap()
+	case block.Fence:
+		t.Imm(x86.Add, field(fencesAt), 1)
 	case block.Divide:
 		t.timedDivide()
 	case block.Device:
