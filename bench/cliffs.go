@@ -36,6 +36,8 @@ func cliffs() []cliff {
 		besidePlain(guest("tick", "tick", "around_calls"), "A 10 kHz tick", 2),
 		besidePlain(guest("uart", "uart", "around_calls"), "A UART that is kept sending", half),
 		besidePlain(guest("uart-waiting", "uart_waiting", "around_calls"), "Waiting for the UART", half),
+		besidePlain(guest("accessors", "accessors", "around_calls"), "A fence and two devices' accessor functions around each call", half),
+		besidePlain(guest("timer-waiting", "timer_waiting", "around_calls"), "Waiting for the timer's count", half),
 		besidePlain(guest("denormal", "denormal", "denormal", "-march=rv32imfc", "-mabi=ilp32f"), "Denormal floats", half),
 		besidePlain(guest("beside-code", "beside_code", "data"), "Data next to code", half),
 		besidePlain(guest("across-banks", "across_banks", "data"), "Copies across all banks", half),

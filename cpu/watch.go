@@ -29,3 +29,9 @@ func (h *Hart) timeMasking(pc bus.Addr) {
 		h.arena.Masking.Note(h.arena.CSR.Slots[csrfile.SlotMStatus]&csrfile.StatusMIE, pc, bus.Addr(h.arena.Regs[isa.RA]), h.pipe.Now)
 	}
 }
+
+// ForgetMasked leaves all stretches so far, and the one under way, out of LongestMasked.
+func (h *Hart) ForgetMasked() {
+	masking := &h.arena.Masking
+	masking.Longest, masking.Open.PC = arena.Masked{}, 0
+}

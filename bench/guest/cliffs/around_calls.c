@@ -39,6 +39,44 @@ int devices_run(void)
 	return work_is_wrong() || backwards != 0;
 }
 
+/* As a driver built at -O0 has them: one load and one store for all devices. */
+__attribute__((noipa)) static uint32_t read_word(volatile uint32_t *address)
+{
+	return *address;
+}
+
+__attribute__((noipa)) static void write_word(volatile uint32_t *address, uint32_t value)
+{
+	*address = value;
+}
+
+int accessors_run(void)
+{
+	uint32_t wrong = 0;
+
+	write_word(&GPIO_DIRECTION, 1);
+	wrong += read_word(&GPIO_DIRECTION) != 1;
+	for (uint32_t i = 0; i < CALLS; i++) {
+		__asm__ volatile("fence" : : : "memory");
+		write_word(&TIMER_COMPARE, i);
+		work(i);
+		wrong += read_word(&TIMER_COMPARE) != i;
+	}
+	return work_is_wrong() || wrong != 0;
+}
+
+/* A delay that watches the timer count, which no two reads find the same. */
+int timer_waiting_run(void)
+{
+	for (uint32_t i = 0; i < CALLS; i++) {
+		work(i);
+		TIMER_CFG = 3;
+		while (TIMER_COUNT < 500) {
+		}
+	}
+	return work_is_wrong();
+}
+
 static volatile uint32_t ticks;
 
 __attribute__((interrupt)) void on_tick(void)
