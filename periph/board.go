@@ -39,6 +39,7 @@ type Board struct {
 	access      platform.Access
 	lineSources [32]string
 	contested   bool
+	retimed     func()
 
 	attached attached
 	output   output
@@ -126,7 +127,13 @@ func (b *Board) retime(change func()) {
 	each(b, port.Clocked.CatchUp)
 	change()
 	each(b, port.Clocked.Retime)
+	if b.retimed != nil {
+		b.retimed()
+	}
 }
+
+// ObserveClock has f called after each change to an FLL, which voids what CycleLimit has said.
+func (b *Board) ObserveClock(f func()) { b.retimed = f }
 
 // TimeAt is the guest time at the start of a cycle.
 func (b *Board) TimeAt(now bus.Cycle) time.Duration { return b.hub.TimeAt(now) }

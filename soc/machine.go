@@ -85,6 +85,7 @@ func New(image *loader.Image, config Config) (*Machine, error) {
 	}
 	m.boot()
 	m.board.ObserveStray(m.adviseOnStray)
+	m.board.ObserveClock(m.hart.Yield)
 	m.adviseOnImage()
 	return m, nil
 }

@@ -24,7 +24,8 @@ func rooms() []room {
 	machine := []string{"bus", "csr", "wire", "loader", "soc", "internal/text"}
 	above := func(more ...string) []string { return slices.Concat(machine, more) }
 	return []room{
-		{"bus", nil}, {"csr", nil}, {"wire", nil}, {"internal/text", nil}, {"internal/develop", nil}, {"bench", nil},
+		{"bus", nil}, {"csr", nil}, {"wire", nil}, {"internal/text", nil}, {"internal/develop", nil},
+		{"bench", []string{"internal/develop"}},
 		{"firmware", []string{"internal/develop"}},
 		{"gdbstub", []string{"bus"}},
 		{"parts", []string{"wire"}},
