@@ -20,9 +20,10 @@ type watcher struct {
 // watch gives most seeds some of those hooks.
 func watch(r *rig, seed uint64, places []bus.Addr) *watcher {
 	w, hooks := &watcher{stacks: seed%4 == 1, paths: map[trail.PathID][]trail.Instruction{}}, r.debug.hooks
-	if seed%3 == 0 { // so that blocks go on past ecall and mret
+	switch seed % 3 {
+	case 0: // so that blocks go on past ecall and mret
 		hooks.Trap, hooks.Interrupt = nil, func(line uint8, _ bus.Cycle) { r.noteTrap(csr.Interrupt|csr.Cause(line), r.PC()) }
-	} else if seed%3 == 1 {
+	case 1:
 		tell := func(what bus.Addr) {
 			mix(&w.seen.told, uint64(what)+uint64(r.PC())<<8+uint64(r.Now())<<24+r.Steps()<<44)
 		}

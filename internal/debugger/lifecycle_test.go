@@ -59,7 +59,7 @@ func TestLifecycle(t *testing.T) {
 			} else {
 				g.do("attach 1", "delete")
 			}
-			assert.Greater(t, g.value("yields"), uint32(2))
+			assert.Greater(t, g.value("'workers.c'::yields"), uint32(2)) // the kernel has a local of that name
 			g.do("set var rounds = 0")
 			g.expect("continue", "exited with code 07")
 		}

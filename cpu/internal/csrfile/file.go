@@ -79,8 +79,10 @@ type Storage struct {
 
 const (
 	allBits = 0xFFFFFFFF
-	// FRMShift and FRMBits say where frm lies in fcsr.
-	FRMShift, FRMBits = 5, 7 << 5
+	// FRMShift says where frm lies in fcsr.
+	FRMShift = 5
+	// FRMBits are those of frm there.
+	FRMBits = 7 << FRMShift
 	// debugVersion shows in dcsr from its first access on.
 	debugVersion = 4 << 28
 )
