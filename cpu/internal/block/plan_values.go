@@ -121,7 +121,7 @@ func (p *planner) guard(op *Op, at value, alone bool) {
 		op.Access.GuardSize = op.Inst.Size
 		return
 	}
-	if size == word && p.site(p.pc).marks&(hooked|misaligned) == hooked && !p.settling.pending() {
+	if size == word && op.Access.Addr%word == 0 && p.site(p.pc).marks&(hooked|misaligned) == hooked && !p.settling.pending() {
 		op.Access.GuardSize, op.Tells = word, true
 		return
 	}
