@@ -6,8 +6,17 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/timing"
 )
 
-// Each bit of a key halves the look-ups and doubles the rows, which much code cannot afford.
-const keyBits, keyBitsIfLarge = 6, 4
+// keyBits is the most that a key may have. More of them mean fewer look-ups, but each doubles the rows, which much code cannot afford.
+func (c *Cache) keyBits() uint8 {
+	const smallTable = 1 << 16
+	switch {
+	case c.Large():
+		return 4
+	case len(c.table) > smallTable:
+		return 6
+	}
+	return 8
+}
 
 // segment is the part of a block since its start or the last Lookup.
 type segment struct {
@@ -45,11 +54,7 @@ func (p *planner) lookUp() {
 
 // roomFor makes sure that the key can take so many more bits.
 func (p *planner) roomFor(bits uint8) {
-	most := uint8(keyBits)
-	if p.Large() {
-		most = keyBitsIfLarge
-	}
-	if p.bits != 0 && p.bits+bits > most {
+	if p.bits != 0 && p.bits+bits > p.keyBits() {
 		p.lookUp()
 	}
 }

@@ -10,7 +10,7 @@ import (
 const copyLength, copyDepth = 16, 2
 
 // mostGuesses is how many targets a jalr compares with before it searches the table.
-const mostGuesses = 4
+const mostGuesses = 8
 
 // door is the way from code with some assignment into a block. Row is what it has to set, if the entry does not.
 type door struct {
@@ -68,7 +68,8 @@ func (e *Engine) linkExit(x *target.Exit, number uint32, slot block.Slot, next *
 	}
 	b, style := next.Block, target.Style{}
 	t := e.translationOf(b)
-	if t.incoming = append(t.incoming, number); x.Kind == target.End {
+	// Each copy of a block that ends in a jalr has fewer targets to tell apart.
+	if t.incoming = append(t.incoming, number); x.Kind == target.End && b.Ops[len(b.Ops)-1].Kind != block.Indirect {
 		e.note(e.emitter.Aim(x, e.enter(x, b, &t.usual, style, admission(x, next))))
 		return
 	}
@@ -79,7 +80,9 @@ func (e *Engine) linkExit(x *target.Exit, number uint32, slot block.Slot, next *
 	if x.Kind == target.Guess {
 		e.emitter.Expect(x, next.PC)
 	}
-	e.emitter.Leave(x, slot)
+	if x.Kind != target.End {
+		e.emitter.Leave(x, slot)
+	}
 	e.goOn(x, b, v, style, admission(x, next))
 	e.commit()
 	e.note(e.emitter.Aim(x, start))
