@@ -104,11 +104,15 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) block.Outcome {
 	if frame.Events, frame.Deadline = (arena.Events{}), 1; budget > most {
 		budget, frame.Deadline = most, 0
 	}
-
 	frame.Traps.Open = alu.Bit(h.traps.open)
-
 	outcome := h.engine.Run(at, int32(budget))
+	h.arriveAt(outcome.At)
+	return outcome
+}
 
+// arriveAt takes over what blocks have left in the frame.
+func (h *Hart) arriveAt(at *block.Point) {
+	pipe, frame := h.pipe, &h.arena.Frame
 	if h.traits.Pipelined { // RI5CY counts none of these as an instruction
 		h.uncounted += uint64(frame.Traps.Passed + frame.Fences)
 	}
@@ -122,7 +126,7 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) block.Outcome {
 		h.cache.Trail.Follow(h.arena.Trail[:frame.Trailed], &h.trailed)
 		frame.Trailed = 0
 	}
-	h.at, h.pc, h.arrival, pipe.State = outcome.At, outcome.At.PC, midway, outcome.At.State
+	h.at, h.pc, h.arrival, pipe.State = at, at.PC, midway, at.State
 	pipe.Now += bus.Cycle(frame.Events.Cycles())
 	frame.Events.AddTo(&pipe.Totals)
 	if pipe.Settling = !h.arena.CSR.Settled(); frame.Told != 0 {
@@ -130,5 +134,4 @@ func (h *Hart) runBlocks(cycles bus.Cycle, steps uint64) block.Outcome {
 		frame.Told = 0
 		h.tell(told, trapped && h.cache.WatchTraps)
 	}
-	return outcome
 }
