@@ -5,10 +5,7 @@ import (
 	"fmt"
 	"math"
 	"os/exec"
-	"path/filepath"
 	"strings"
-
-	"github.com/pulpemu/pulpemu/internal/develop/guestbuild"
 )
 
 const gdb = "gdb-multiarch"
@@ -22,8 +19,8 @@ func measureConditions(ctx context.Context, b *bench) error {
 		b.results.add(what+"which needs "+gdb, math.NaN(), want)
 		return nil
 	}
-	path := filepath.Join(b.programs, "handover.elf")
-	if err := guestbuild.Build(filepath.Join(b.root, "firmware"), guestbuild.Program{Sources: []string{filepath.Join(b.root, guestDir, "handover.c")}}, path); err != nil {
+	path, err := b.buildHandover()
+	if err != nil {
 		return err
 	}
 	last := 1 + b.scaled(250_000)

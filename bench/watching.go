@@ -57,9 +57,15 @@ func measureWatching(ctx context.Context, b *bench) error {
 	return nil
 }
 
+// buildHandover gives the path of a firmware whose two tasks do nothing but switch.
+func (b *bench) buildHandover() (string, error) {
+	path, source := filepath.Join(b.programs, "handover.elf"), filepath.Join(b.root, guestDir, "handover.c")
+	return path, guestbuild.Build(filepath.Join(b.root, "firmware"), guestbuild.Program{Sources: []string{source}}, path)
+}
+
 func measureWatchedSwitches(ctx context.Context, b *bench) error {
-	path := filepath.Join(b.programs, "handover.elf")
-	if err := guestbuild.Build(filepath.Join(b.root, "firmware"), guestbuild.Program{Sources: []string{filepath.Join(b.root, guestDir, "handover.c")}}, path); err != nil {
+	path, err := b.buildHandover()
+	if err != nil {
 		return err
 	}
 	watchers := append([]watcher{{}, {[]string{"--tasks"}, 85}}, b.watchers()...)

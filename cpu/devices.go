@@ -5,7 +5,6 @@ import (
 	"github.com/pulpemu/pulpemu/cpu/internal/block"
 	"github.com/pulpemu/pulpemu/cpu/internal/isa"
 	"github.com/pulpemu/pulpemu/cpu/internal/timing"
-	"github.com/pulpemu/pulpemu/csr"
 	"github.com/pulpemu/pulpemu/internal/platform"
 )
 
@@ -48,13 +47,10 @@ func (h *Hart) callDevice(op *block.Op) block.Answer {
 	if outcome == platform.Declined {
 		return block.Declined
 	}
-	count, cycles := csr.StoreExt, csr.StoreExtCycles
 	if h.polling.saw(store, value); !store {
-		count, cycles = csr.LoadExt, csr.LoadExtCycles
 		h.write(in.Rd, value)
 	}
-	a.Pipe.Totals[count]++
-	a.Pipe.Totals[cycles] += 1 + uint64(wait)
+	a.Pipe.CountExternal(store, wait)
 	if h.lastAccess = grant; outcome == platform.Quiet {
 		return block.Done
 	}
@@ -65,6 +61,6 @@ func (h *Hart) callDevice(op *block.Op) block.Answer {
 // answersAlike reports whether the plan for one word of a device holds for another, as in a driver's accessor function.
 func (h *Hart) answersAlike(op *block.Op, addr bus.Addr) bool {
 	wait, ok := h.quick.Wait(addr)
-	planned, actual := timing.Transfer{Addr: op.Access.Addr, Wait: bus.Cycle(op.Latency)}, timing.Transfer{Addr: addr, Wait: wait}
-	return ok && addr%4 == 0 && actual.Route() == planned.Route() && !h.ram.Holds(h.Unalias(addr), 1) && !h.arena.CSR.UserMode()
+	planned := timing.Route(op.Access.Addr, bus.Cycle(op.Latency))
+	return ok && addr%4 == 0 && timing.Route(addr, wait) == planned && !h.ram.Holds(h.Unalias(addr), 1) && !h.arena.CSR.UserMode()
 }

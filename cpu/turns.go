@@ -46,7 +46,7 @@ func (h *Hart) turnKey(kind turnKind) (block.TurnKey, bool) {
 			other = op.Follower.Raw
 		}
 		if op.Transfers != 0 {
-			how |= uint64(t.Route()) << 32
+			how |= uint64(timing.Route(t.Addr, t.Wait)) << 32
 		}
 	}
 	if op.Redirects {

@@ -153,10 +153,9 @@ func (c *Cache) Answered(pc, addr bus.Addr, wait bus.Cycle, quick bool) {
 	if c.traits.Pipelined {
 		longestWait = 4 // the access stays in execute, which Overrun has to cover
 	}
-	route := func(addr bus.Addr, wait bus.Cycle) uint16 { return (&timing.Transfer{Addr: addr, Wait: wait}).Route() }
 	switch s := c.site(pc); {
 	case s == nil || s.regions != outside:
-	case !quick || wait > longestWait || s.marks&quickDevice != 0 && route(s.last, bus.Cycle(s.wait)) != route(addr, wait):
+	case !quick || wait > longestWait || s.marks&quickDevice != 0 && timing.Route(s.last, bus.Cycle(s.wait)) != timing.Route(addr, wait):
 		s.learn(awkward)
 	default:
 		s.last, s.wait = addr, uint8(wait)

@@ -149,16 +149,20 @@ func (*GVSoC) Wake(p *Pipeline, _ *Op, slept bool) {
 	}
 }
 
-// countExternal counts the transfers that leave L2, and their cycles from grant to answer.
 func countExternal(p *Pipeline, op *Op) {
-	count, cycles := csr.LoadExt, csr.LoadExtCycles
-	if op.Inst.Class == isa.ClassStore {
-		count, cycles = csr.StoreExt, csr.StoreExtCycles
-	}
 	for i := range op.Transfers {
 		if t := &op.Transfer[i]; t.External {
-			p.Totals[count]++
-			p.Totals[cycles] += 1 + uint64(t.Wait)
+			p.CountExternal(op.Inst.Class == isa.ClassStore, t.Wait)
 		}
 	}
+}
+
+// CountExternal counts a transfer that leaves L2, and its cycles from grant to answer.
+func (p *Pipeline) CountExternal(store bool, wait bus.Cycle) {
+	count, cycles := csr.LoadExt, csr.LoadExtCycles
+	if store {
+		count, cycles = csr.StoreExt, csr.StoreExtCycles
+	}
+	p.Totals[count]++
+	p.Totals[cycles] += 1 + uint64(wait)
 }

@@ -82,7 +82,9 @@ func (p *Pipeline) startExecute(op *Op, banks bool) {
 }
 
 // Route gives all that the timing of a transfer takes from it.
-func (t *Transfer) Route() uint16 { return uint16(bankOf(t.Addr))<<8 | uint16(min(t.Wait, maxWait)) }
+func Route(addr bus.Addr, wait bus.Cycle) uint16 {
+	return uint16(bankOf(addr))<<8 | uint16(min(wait, maxWait))
+}
 
 func portOf(t *Transfer, banks bool) port {
 	p := port{wait: uint8(min(t.Wait, maxWait))}

@@ -1,7 +1,6 @@
 package stacks
 
 import (
-	"encoding/binary"
 	"fmt"
 	"slices"
 
@@ -25,7 +24,6 @@ type taskStacks struct {
 	// asked has the size that each task has last given for a new one.
 	asked     map[bus.Addr]uint32
 	creations []creation
-	buffer    [4]byte
 }
 
 type taskStack struct {
@@ -63,12 +61,7 @@ func watchTasks(m *soc.Machine, observer *soc.Observer) *taskStacks {
 	return t
 }
 
-func (t *taskStacks) current() bus.Addr {
-	if t.machine.ReadMemory(t.kernel.CurrentPointer(), t.buffer[:]) != nil {
-		return 0
-	}
-	return bus.Addr(binary.LittleEndian.Uint32(t.buffer[:]))
-}
+func (t *taskStacks) current() bus.Addr { return t.kernel.Current(t.machine) }
 
 // holding gives the current task's stack if an address lies in it.
 func (t *taskStacks) holding(at bus.Addr) *stack {
